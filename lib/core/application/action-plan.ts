@@ -1,0 +1,74 @@
+import { fieldPathsOf } from '../filter/field-names.js'
+import type { FilterSettings } from '../filter/query-filter.js'
+import { Offer } from '../mapping/negotiation.js'
+import { type ActionDescription, describeAction, labelOf } from '../presenter/action-description.js'
+import type { ExpandedRoute } from '../presenter/route-expansion.js'
+import { compileSchema } from '../schema/compile-schema.js'
+import type { CompiledSchema } from '../schema/schema.js'
+import type { InputSettings } from '../validation/request-input.js'
+import type { Settings } from './options.js'
+
+/** What a request needs to know of its surroundings, whether or not it has reached an action. */
+export interface RequestPlan {
+  readonly offer: Offer
+  readonly usualStatus: number
+  readonly input: InputSettings
+  readonly filter: FilterSettings
+}
+
+/** Everything about a route's action that can be worked out before any request. */
+export interface ActionPlan extends ExpandedRoute, RequestPlan {
+  readonly description: ActionDescription
+  readonly output: CompiledSchema | undefined
+  /** False where only running the action shows its format, since it may return `Media`. */
+  readonly refusesEarly: boolean
+}
+
+export function planWithoutAction({
+  offer,
+  convention,
+  limits,
+  ownQueryKeys,
+  pagination,
+}: Settings): RequestPlan {
+  return {
+    offer,
+    usualStatus: 200,
+    input: { schema: undefined, convention, limits, ownQueryKeys },
+    filter: { pagination, convention, outputFields: () => undefined },
+  }
+}
+
+export function planAction(route: ExpandedRoute, settings: Settings): ActionPlan {
+  const { method, options } = route
+  const { convention, formats, limits } = settings
+  const general = planWithoutAction(settings)
+  const label = labelOf(route)
+
+  const input =
+    options.input &&
+    compileSchema(options.input, `input schema of ${label}`, convention.toCode && convention.toWire)
+  const output =
+    options.output && compileSchema(options.output, `output schema of ${label}`, convention.toWire)
+  const produces = options.produces && [options.produces].flat().map((type) => type.toLowerCase())
+  const offer = produces ? new Offer(formats, produces) : general.offer
+  const bodyLimit = options.fastify?.bodyLimit
+  let outputFields: string[] | undefined
+
+  return {
+    ...route,
+    offer,
+    output,
+    description: describeAction(route, offer.types),
+    usualStatus: options.status ?? (method === 'POST' ? 201 : 200),
+    refusesEarly: (method !== 'GET' && method !== 'HEAD') || produces !== undefined || output !== undefined,
+    input: { ...general.input, schema: input, limits: bodyLimit ? { ...limits, body: bodyLimit } : limits },
+    filter: {
+      ...general.filter,
+      outputFields: () => {
+        outputFields ??= output?.gives && fieldPathsOf(output.gives)
+        return outputFields
+      },
+    },
+  }
+}

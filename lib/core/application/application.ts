@@ -1,0 +1,164 @@
+import { andThen, attempt, type MaybePromise } from '../data/maybe-promise.js'
+import { Container } from '../di/container.js'
+import { Lifetime } from '../di/lifetime.js'
+import { HttpError } from '../errors/http-error.js'
+import { messageOf, StartupError, startupError } from '../errors/startup-error.js'
+import type { Logger } from '../http/logger.js'
+import type { RequestSource } from '../http/request-source.js'
+import { labelOf } from '../presenter/action-description.js'
+import { PresenterCatalogue } from '../presenter/presenter-catalogue.js'
+import { assertNoHookFields } from '../presenter/presenter-definition.js'
+import type { PresenterClass, ResourcePresenter } from '../presenter/resource-presenter.js'
+import { expandDecorators, expandRoute } from '../presenter/route-expansion.js'
+import { printMask } from '../routing/mask-nodes.js'
+import { type RouteMatch, RouteTable } from '../routing/route-table.js'
+import { type ActionPlan, planAction, planWithoutAction, type RequestPlan } from './action-plan.js'
+import { presentError } from './error-presentation.js'
+import { Exchange, type Surroundings } from './exchange.js'
+import { prepareSteps, runLifecycle, type Step } from './lifecycle.js'
+import { Links } from './links.js'
+import { type RestfulOptions, resolveOptions, type Settings } from './options.js'
+import type { Representation } from './representation.js'
+
+/** A route, ready to run. */
+export interface Endpoint extends ActionPlan {
+  readonly steps: readonly Step[]
+}
+
+/** One API: its routes and services, without any server. */
+export class Application implements Surroundings {
+  readonly settings: Settings
+  readonly container: Container
+  readonly links: Links
+  readonly endpoints: readonly Endpoint[]
+  readonly table: RouteTable<Endpoint>
+  readonly #planWithoutAction: RequestPlan
+  readonly #log: Logger
+
+  /** `outerPrefix` is a mask for where the server mounts the API. */
+  static async start(options: RestfulOptions, outerPrefix: string, log: Logger): Promise<Application> {
+    const settings = resolveOptions(options)
+    const catalogue = await PresenterCatalogue.load(
+      options.presenters ?? [],
+      options.routes ?? [],
+      options.defaultModule,
+    )
+    const application = new Application(options, settings, catalogue, [outerPrefix, settings.prefix], log)
+    try {
+      await application.#constructEverything(catalogue)
+    } catch (error) {
+      await application.close()
+      throw error
+    }
+    return application
+  }
+
+  private constructor(
+    options: RestfulOptions,
+    settings: Settings,
+    catalogue: PresenterCatalogue,
+    prefixes: string[],
+    log: Logger,
+  ) {
+    const endpoints = [
+      ...catalogue.all.flatMap((presenter) => expandDecorators(presenter, prefixes)),
+      ...(options.routes ?? []).flatMap((route) => expandRoute(route, catalogue, prefixes)),
+    ].map((route): Endpoint => {
+      const plan = planAction(route, settings)
+      return { ...plan, steps: prepareSteps(plan, settings.converters.length > 0) }
+    })
+
+    const repeats = new Set<Endpoint>()
+    this.table = new RouteTable(endpoints, (shadowed, by) => {
+      if (shadowed.action === by.action && shadowed.options === by.options) repeats.add(shadowed)
+      else
+        throw startupError(
+          'RK_ROUTE_CONFLICT',
+          `${shadowed.method} ${printMask(shadowed.mask)}`,
+          labelOf(by),
+          labelOf(shadowed),
+        )
+    })
+    this.endpoints = endpoints.filter((endpoint) => !repeats.has(endpoint))
+    this.settings = settings
+    this.container = new Container(options.modules ?? [])
+    this.links = new Links(this.endpoints, catalogue, settings)
+    this.#planWithoutAction = planWithoutAction(settings)
+    this.#log = log
+  }
+
+  handle(source: RequestSource, match: RouteMatch<Endpoint>): MaybePromise<Representation> {
+    const exchange = this.#exchangeFor(source, match)
+    return withCleanUp(exchange, runLifecycle(exchange, match.candidate.route.steps))
+  }
+
+  /** Answers a request that reached no action, given the methods that its address does allow. */
+  handleUnmatched(source: RequestSource, allowed: readonly string[]): MaybePromise<Representation> {
+    const headers = { allow: allowed.join(', ') }
+    if (allowed.length === 0)
+      return this.handleError(source, new HttpError(404, 'There is no resource at this address'))
+    if (source.method === 'OPTIONS') return { status: 204, headers }
+    return this.handleError(
+      source,
+      new HttpError(405, `This resource allows only ${headers.allow}`, { headers }),
+    )
+  }
+
+  /** Answers with an error from outside the lifecycle, in the format that the request asks for. */
+  handleError(
+    source: RequestSource,
+    error: unknown,
+    match?: RouteMatch<Endpoint>,
+  ): MaybePromise<Representation> {
+    const exchange = match
+      ? this.#exchangeFor(source, match)
+      : new Exchange(this, source, this.#planWithoutAction, {})
+    // Where JSONP is refused, the first error is still the one to report.
+    attempt(
+      () => exchange.delivery.honourJsonpKey(),
+      () => {},
+    )
+    return withCleanUp(exchange, presentError(exchange, error))
+  }
+
+  close(): Promise<void> {
+    return dispose(this.container.singletons, this.#log)
+  }
+
+  #exchangeFor(source: RequestSource, { candidate, params }: RouteMatch<Endpoint>): Exchange<Endpoint> {
+    const extension = candidate.extensionParameter && params[candidate.extensionParameter]
+    return new Exchange(this, source, candidate.route, params, extension)
+  }
+
+  async #constructEverything(catalogue: PresenterCatalogue): Promise<void> {
+    const trial = { lifetime: new Lifetime() }
+    const construct = (type: PresenterClass): ResourcePresenter => {
+      try {
+        return this.container.construct(type, trial)
+      } catch (cause) {
+        if (cause instanceof StartupError) throw cause
+        throw Object.assign(startupError('RK_PRESENTER_FAILED', type.name, messageOf(cause)), { cause })
+      }
+    }
+    try {
+      await this.container.start(trial)
+      for (const presenter of catalogue.all) assertNoHookFields(construct(presenter.type), presenter)
+      if (this.settings.errorPresenter) construct(this.settings.errorPresenter)
+    } finally {
+      await dispose(trial.lifetime, this.#log)
+    }
+  }
+}
+
+// A streamed response may still be using the request's services, so they close after it has been sent.
+function withCleanUp(exchange: Exchange, result: MaybePromise<Representation>): MaybePromise<Representation> {
+  return andThen(result, (representation) => {
+    const { usedLifetime, source } = exchange
+    if (usedLifetime?.needsDisposal) source.whenDone(() => void dispose(usedLifetime, source.log))
+    return representation
+  })
+}
+
+function dispose(lifetime: Lifetime, log: Logger): Promise<void> {
+  return lifetime.dispose((err) => log.error({ err }, 'A service could not be disposed'))
+}

@@ -1,0 +1,83 @@
+import { Readable } from 'node:stream'
+import { inspect } from 'node:util'
+import { andThen, attempt, type MaybePromise } from '../data/maybe-promise.js'
+import { Media } from '../data/media.js'
+import { HttpError } from '../errors/http-error.js'
+import type { Format } from '../mapping/formats.js'
+import { jsonMapper } from '../mapping/json.js'
+import { Mime } from '../mapping/mapper.js'
+import { errorBody } from './error-bodies.js'
+import type { Exchange } from './exchange.js'
+import { type Representation, represent } from './representation.js'
+
+// These spoke of the resource that is no longer being sent.
+const RESOURCE_HEADERS =
+  /^(?:content-(?!security)|location$|link$|x-total-count$|etag$|last-modified$|expires$|.*cache-control$)/i
+
+/** Answers with an error, in the negotiated format. It cannot fail: each fallback relies on less of the user's code. */
+export function presentError(exchange: Exchange, thrown: unknown): MaybePromise<Representation> {
+  const error =
+    thrown instanceof Error
+      ? thrown
+      : new Error(`Not an Error, but thrown: ${inspect(thrown)}`, { cause: thrown })
+  const failure = toHttpError(error)
+  if (failure.statusCode >= 500) exchange.log.error({ err: error }, 'The request failed')
+  if (exchange.data instanceof Media && exchange.data.content instanceof Readable)
+    exchange.data.content.destroy()
+
+  const { delivery, response } = exchange
+  const kept = Object.entries(response.headers).filter(([name]) => !RESOURCE_HEADERS.test(name))
+  if (!delivery.format?.mapper) delivery.format = plainJson(Mime.JSON)
+
+  return attempt(
+    () => {
+      reset(exchange, failure, { ...Object.fromEntries(kept), ...failure.headers })
+      return andThen(askErrorPresenter(exchange, error), () => {
+        if (exchange.data === undefined) useBuiltInBody(exchange, failure)
+        return represent(exchange)
+      })
+    },
+    (another) => {
+      exchange.log.error({ err: another }, 'The error could not be presented, and is sent as plain JSON')
+      reset(exchange, failure, {})
+      useBuiltInBody(exchange, new HttpError(failure.statusCode, failure.message))
+      delivery.format = plainJson(Mime.JSON)
+      return represent(exchange)
+    },
+  )
+}
+
+/** What the client may know of an error. */
+function toHttpError(error: Error): HttpError {
+  if (error instanceof HttpError && error.statusCode !== 500) return error
+  const { statusCode, expose } = error as { statusCode?: unknown; expose?: unknown }
+  const isClientError = Number.isInteger(statusCode) && Math.floor((statusCode as number) / 100) === 4
+  return isClientError
+    ? new HttpError(statusCode as number, expose === false ? undefined : error.message)
+    : new HttpError(500)
+}
+
+function reset(exchange: Exchange, failure: HttpError, headers: Exchange['response']['headers']): void {
+  exchange.data = undefined
+  exchange.response.status = failure.statusCode
+  // The rest of an oversized body is not worth receiving.
+  exchange.response.headers = failure.statusCode === 413 ? { ...headers, connection: 'close' } : headers
+}
+
+function askErrorPresenter(exchange: Exchange, error: Error): MaybePromise<void> {
+  const { errorPresenter } = exchange.app.settings
+  if (!errorPresenter) return
+  return andThen(exchange.construct(errorPresenter).actionDefault({ error }), (returned) =>
+    exchange.settleData(returned),
+  )
+}
+
+function useBuiltInBody(exchange: Exchange, failure: HttpError): void {
+  const { delivery, source } = exchange
+  exchange.data = errorBody(failure, source.id, delivery.errorType)
+  if (delivery.errorType) delivery.format = plainJson(delivery.errorType)
+}
+
+function plainJson(type: string): Format {
+  return { type, mapper: jsonMapper, textType: `${type}; charset=utf-8` }
+}

@@ -1,0 +1,154 @@
+import type { MaybePromise } from '../data/maybe-promise.js'
+import type { DataRecord } from '../data/records.js'
+import type { Container, RequestServices } from '../di/container.js'
+import { Lifetime } from '../di/lifetime.js'
+import { QueryFilter } from '../filter/query-filter.js'
+import type { Logger } from '../http/logger.js'
+import type { RequestSource } from '../http/request-source.js'
+import { type BodyAccess, IncomingRequest } from '../http/resource-request.js'
+import { OutgoingResponse } from '../http/resource-response.js'
+import { readForm } from '../mapping/form.js'
+import { EMPTY_BODY, type ParsedBody, RequestBody } from '../mapping/request-body.js'
+import {
+  attachPresenter,
+  type LinkParams,
+  type PresenterContext,
+  type ResourcePresenter,
+} from '../presenter/resource-presenter.js'
+import type { Params } from '../routing/mask-nodes.js'
+import { type InputSource, RequestInput } from '../validation/request-input.js'
+import type { ActionPlan, RequestPlan } from './action-plan.js'
+import { Delivery } from './delivery.js'
+import type { Links } from './links.js'
+import type { Settings } from './options.js'
+
+/** What all requests to one application share. */
+export interface Surroundings {
+  readonly settings: Settings
+  readonly container: Container
+  readonly links: Links
+}
+
+/** One request on its way to a response. Each part is made at its first use: most requests need few. */
+export class Exchange<Plan extends RequestPlan = RequestPlan>
+  implements PresenterContext, InputSource, BodyAccess, RequestServices
+{
+  readonly app: Surroundings
+  readonly source: RequestSource
+  readonly plan: Plan
+  readonly params: Params
+  readonly delivery: Delivery
+  /** What the action is called with. */
+  argument: unknown
+  /** What is to be sent; `undefined` for nothing. */
+  data: unknown
+  presenter: ResourcePresenter | undefined
+  parsedBody: ParsedBody | undefined
+  isValidated = false
+  usedInput: RequestInput | undefined
+  usedFilter: QueryFilter | undefined
+  usedResponse: OutgoingResponse | undefined
+  usedLifetime: Lifetime | undefined
+  #blank: DataRecord | undefined
+  #request: IncomingRequest | undefined
+  #body: RequestBody | undefined
+  #rawQuery: DataRecord | undefined
+
+  constructor(app: Surroundings, source: RequestSource, plan: Plan, params: Params, extension?: string) {
+    this.app = app
+    this.source = source
+    this.plan = plan
+    this.params = params
+    this.argument = params
+    this.delivery = new Delivery(app.settings, source, plan.offer, extension)
+    this.parsedBody = source.body ? undefined : EMPTY_BODY
+  }
+
+  get resource(): unknown {
+    if (this.data === undefined) this.data = this.#blank = {}
+    return this.data
+  }
+
+  set resource(data: unknown) {
+    this.data = data
+  }
+
+  get input(): RequestInput {
+    this.usedInput ??= new RequestInput(this.plan.input, this)
+    return this.usedInput
+  }
+
+  get requestFilter(): QueryFilter {
+    this.usedFilter ??= new QueryFilter(this.plan.filter, this.rawQuery)
+    return this.usedFilter
+  }
+
+  get request(): IncomingRequest {
+    this.#request ??= new IncomingRequest(this.source, this)
+    return this.#request
+  }
+
+  get response(): OutgoingResponse {
+    this.usedResponse ??= new OutgoingResponse(this.plan.usualStatus, this.source.httpReply)
+    return this.usedResponse
+  }
+
+  get lifetime(): Lifetime {
+    this.usedLifetime ??= new Lifetime()
+    return this.usedLifetime
+  }
+
+  get log(): Logger {
+    return this.source.log
+  }
+
+  get rawQuery(): DataRecord {
+    const { search } = this.source
+    this.#rawQuery ??= search === '' ? {} : readForm(search, this.plan.input.limits, 'The query').toData()
+    return this.#rawQuery
+  }
+
+  get body(): RequestBody {
+    const { body, headers } = this.source
+    this.#body ??= new RequestBody(body, headers, this.app.settings.formats, this.plan.input.limits)
+    return this.#body
+  }
+
+  construct<Presenter extends ResourcePresenter>(type: new () => Presenter): Presenter {
+    const presenter = this.app.container.construct(type, this)
+    attachPresenter(presenter, this)
+    return presenter
+  }
+
+  /** A returned value wins over `resource`, and a `resource` that was only looked at counts as none. */
+  settleData(returned: unknown): void {
+    if (returned !== undefined) this.data = returned
+    else if (this.#blank && this.data === this.#blank && Object.keys(this.#blank).length === 0)
+      this.data = undefined
+  }
+
+  readBody(): MaybePromise<void> {
+    if (this.parsedBody) return
+    return this.body.parse().then((parsed) => {
+      this.parsedBody = parsed
+    })
+  }
+
+  readBytes(): Promise<Buffer> {
+    return this.body.bytes()
+  }
+
+  async readInput(): Promise<RequestInput> {
+    await this.readBody()
+    return this.input
+  }
+
+  link(target: string, params?: LinkParams): string {
+    const { presenter } = this.plan as Partial<ActionPlan>
+    return this.app.links.url(target, params, { presenter, source: this.source })
+  }
+
+  fixFormat(contentType: string): void {
+    this.delivery.fix(contentType)
+  }
+}

@@ -1,0 +1,100 @@
+import { inputKeyOnWire } from '../conventions/convention.js'
+import { lowerFirst } from '../conventions/key-case.js'
+import { toPlainData } from '../data/plain-data.js'
+import { HttpError } from '../errors/http-error.js'
+import { startupError } from '../errors/startup-error.js'
+import type { RequestSource } from '../http/request-source.js'
+import { writeForm } from '../mapping/form.js'
+import { labelOf } from '../presenter/action-description.js'
+import type { PresenterCatalogue } from '../presenter/presenter-catalogue.js'
+import type { PresenterDefinition } from '../presenter/presenter-definition.js'
+import type { LinkParams } from '../presenter/resource-presenter.js'
+import type { ExpandedRoute } from '../presenter/route-expansion.js'
+import { type Params, parameterNames, printMask } from '../routing/mask-nodes.js'
+import { hostnameOf } from '../routing/route-candidate.js'
+import { buildUrl } from '../routing/url-builder.js'
+import type { Settings } from './options.js'
+
+const HOST = /^(?:[\w.-]+|\[[\da-f:.]+\])(?::\d{1,5})?$/i
+
+/** Where a link is made from, if within a request. */
+interface Standpoint {
+  presenter?: PresenterDefinition
+  source?: RequestSource
+}
+
+/** Builds URLs from targets such as `'Articles:read'`. */
+export class Links {
+  readonly #byTarget = new Map<string, ExpandedRoute[]>()
+  readonly #catalogue: PresenterCatalogue
+  readonly #settings: Settings
+
+  constructor(routes: readonly ExpandedRoute[], catalogue: PresenterCatalogue, settings: Settings) {
+    this.#catalogue = catalogue
+    this.#settings = settings
+    for (const route of routes) {
+      const { name } = route.options
+      const rival = name && this.#byTarget.get(name)?.find(({ action }) => action !== route.action)
+      if (rival) throw startupError('RK_ROUTE_NAME_TAKEN', name, labelOf(rival), labelOf(route))
+      for (const key of [`${route.presenter.fullName}:${route.action.name}`, ...(name ? [name] : [])]) {
+        this.#byTarget.set(key, [...(this.#byTarget.get(key) ?? []), route])
+      }
+    }
+  }
+
+  /** Of the target's routes, takes the one that has a place for the most parameters. */
+  url(target: string, params: LinkParams = {}, { presenter, source }: Standpoint = {}): string {
+    const routes = this.#routesFor(target, presenter)
+    const given = Object.entries(params).filter(([, value]) => value !== undefined && value !== null)
+    const values: Params = Object.fromEntries(given.flatMap(([name, value]) => textEntry(name, value)))
+    const base = this.#settings.baseUrl ? new URL(this.#settings.baseUrl) : undefined
+    const host = base?.host ?? source?.host
+
+    const candidates = routes.flatMap(({ mask }) => {
+      const built = buildUrl(mask, values, host && hostnameOf(host))
+      const rest = given.filter(([name]) => !built?.used.has(name))
+      // In the query, a value that the mask has a name for would never reach the action's argument.
+      const losesValue = rest.some(([name]) => parameterNames(mask).includes(name))
+      return built && !losesValue ? [{ ...built, rest, scheme: mask.scheme }] : []
+    })
+    const [best] = candidates.sort((a, b) => a.rest.length - b.rest.length)
+    if (!best) {
+      const masks = [...new Set(routes.map(({ mask }) => printMask(mask)))].join(' or ')
+      throw new Error(
+        `No URL for "${target}": its parameters (${given.map(([name]) => name).join(', ')}) do not fit ${masks}`,
+      )
+    }
+
+    const rest = toPlainData(Object.fromEntries(best.rest), (key) =>
+      inputKeyOnWire(this.#settings.convention, key),
+    )
+    const query = writeForm({ ...best.query, ...(rest as object) })
+    const scheme = best.scheme ?? base?.protocol.slice(0, -1) ?? source?.protocol
+    const origin = best.host
+      ? `${scheme ? `${scheme}:` : ''}//${best.host}${/:\d+$/.exec(host ?? '')?.[0] ?? ''}`
+      : this.#settings.baseUrl
+    return `${origin ?? ''}${best.path}${query && `?${query}`}`
+  }
+
+  #routesFor(target: string, from: PresenterDefinition | undefined): ExpandedRoute[] {
+    const colon = target.lastIndexOf(':')
+    const presenter = colon < 0 ? from : this.#catalogue.find(target.slice(0, colon), from?.module)
+    const routes =
+      (colon < 0 ? this.#byTarget.get(target) : undefined) ??
+      this.#byTarget.get(`${presenter?.fullName}:${lowerFirst(target.slice(colon + 1))}`)
+    if (!routes)
+      throw new Error(`No route leads to "${target}". Write 'Presenter:action', or the name of a route`)
+    return routes
+  }
+}
+
+function textEntry(name: string, value: unknown): [string, string][] {
+  const plain = toPlainData(value)
+  return typeof plain === 'object' ? [] : [[name, String(plain)]]
+}
+
+/** The protocol and host that the client asked for, which are its text and so need checking. */
+export function originOf({ protocol, host }: RequestSource): string {
+  if (!HOST.test(host)) throw new HttpError(400, 'The Host header is not a host name')
+  return `${protocol === 'https' ? 'https' : 'http'}://${host}`
+}

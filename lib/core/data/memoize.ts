@@ -1,0 +1,21 @@
+const MOST_ENTRIES = 5000
+const LONGEST_KEY = 256
+
+/**
+ * Remembers results for texts that may come from a client, in bounded memory. It starts over when full:
+ * the recency bookkeeping of an LRU would cost more than the work that is saved.
+ */
+export function memoize<Value>(compute: (text: string) => Value): (text: string) => Value {
+  const known = new Map<string, Value>()
+  return (text) => {
+    const remembered = known.get(text)
+    if (remembered !== undefined) return remembered
+    if (text.length > LONGEST_KEY) return compute(text)
+    // The copy lets go of the request body that a sliced string would keep alive.
+    const key = structuredClone(text)
+    const value = compute(key)
+    if (known.size >= MOST_ENTRIES) known.clear()
+    known.set(key, value)
+    return value
+  }
+}

@@ -1,0 +1,82 @@
+import { asBuffer } from './media.js'
+import { type DataRecord, setOwn } from './records.js'
+import { isVerbatim, verbatim } from './verbatim.js'
+
+/** What JSON can hold, which is all that a mapper has to write. */
+export type PlainData = string | number | boolean | null | PlainData[] | { [key: string]: PlainData }
+
+const DEEPEST = 500
+
+/** Turns one value, but not what it holds, into a scalar, a list or an object. */
+export function simplify(value: unknown): unknown {
+  if (typeof value !== 'object') return typeof value === 'bigint' ? value.toString() : value
+  if (value === null) return null
+  // Before toJSON, which a Buffer has too.
+  if (value instanceof Uint8Array) return asBuffer(value).toString('base64')
+  const { toJSON } = value as DataRecord
+  return simplifyCollection(typeof toJSON === 'function' ? toJSON.call(value) : value)
+}
+
+function simplifyCollection(value: unknown): unknown {
+  if (value instanceof Set) return [...value]
+  if (value instanceof Map) {
+    const dictionary: DataRecord = {}
+    for (const [key, item] of value) putOnce(dictionary, String(simplify(key)), item)
+    return verbatim(dictionary)
+  }
+  if (value instanceof Date || value instanceof Uint8Array || typeof value === 'bigint')
+    return simplify(value)
+  return value
+}
+
+/** Copies an action's data as plain data, with each key outside a dictionary passed through `rename`. */
+export function toPlainData(data: unknown, rename?: (key: string) => string): PlainData {
+  return copy(data, rename, 0) ?? null
+}
+
+function copy(
+  data: unknown,
+  rename: ((key: string) => string) | undefined,
+  depth: number,
+): PlainData | undefined {
+  const value = typeof data === 'object' && isBare(data) ? data : simplify(data)
+  if (typeof value === 'string' || typeof value === 'boolean' || value === null) return value
+  if (typeof value === 'number') return Number.isFinite(value) ? value : null
+  if (typeof value !== 'object') return undefined
+  assertNoCycle(depth)
+
+  if (Array.isArray(value)) {
+    const list: PlainData[] = []
+    for (const item of value) list.push(copy(item, rename, depth + 1) ?? null)
+    return list
+  }
+
+  const record: Record<string, PlainData> = {}
+  const renameHere = rename && !isVerbatim(value) ? rename : undefined
+  for (const key of Object.keys(value)) {
+    const member = (value as DataRecord)[key]
+    const item = typeof member === 'string' ? member : copy(member, rename, depth + 1)
+    if (item === undefined) continue
+    if (renameHere) putOnce(record, renameHere(key), item)
+    else setOwn(record, key, item)
+  }
+  return record
+}
+
+function isBare(data: object | null): boolean {
+  if (data === null) return true
+  return (
+    (data.constructor === Object || data.constructor === Array) && (data as DataRecord).toJSON === undefined
+  )
+}
+
+function putOnce(record: DataRecord, key: string, value: unknown): void {
+  if (Object.hasOwn(record, key)) throw new TypeError(`Two keys of one object would both be sent as "${key}"`)
+  setOwn(record, key, value)
+}
+
+// Counting depth finds a cycle just as surely as tracking ancestors, and costs nothing on sound data.
+export function assertNoCycle(depth: number): void {
+  if (depth > DEEPEST)
+    throw new TypeError(`The resource has a cycle, or nests more than ${DEEPEST} levels deep`)
+}

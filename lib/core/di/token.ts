@@ -1,0 +1,19 @@
+/** Names something injectable that is not a class. */
+export interface Token<Value> {
+  readonly name: string
+  /** Never set: it only carries the type. */
+  readonly '~type'?: { value: Value }
+}
+
+/** What `inject` and `bind` take: a class, which may be abstract, or a token. */
+export type InjectionKey<Value> = (abstract new (...args: never[]) => Value) | Token<Value>
+
+/** `const Clock = token<() => Date>('Clock')`. The name is for error messages; each token is distinct. */
+export function token<Value>(name: string): Token<Value> {
+  return Object.freeze({ name })
+}
+
+export function nameOfKey(key: InjectionKey<unknown> | undefined): string {
+  // A class is still undefined while two files are importing each other.
+  return key === undefined ? 'undefined, perhaps from a circular import' : key.name || 'an anonymous class'
+}

@@ -1,0 +1,73 @@
+import { isRecord } from '../data/records.js'
+import { closestTo } from './spelling.js'
+import { startupError } from './startup-error.js'
+
+export interface OptionCheck {
+  /** Completes the sentence "Give ...". */
+  expected: string
+  accepts(value: unknown): boolean
+  isRequired?: boolean
+}
+
+export type OptionChecks<Options> = Record<keyof Options, OptionCheck>
+
+export function check(expected: string, accepts: (value: unknown) => boolean): OptionCheck {
+  return { expected, accepts }
+}
+
+export function required(option: OptionCheck): OptionCheck {
+  return { ...option, isRequired: true }
+}
+
+export function listOf(expected: string, accepts: (item: unknown) => boolean): OptionCheck {
+  return check(
+    `a list of ${expected}`,
+    (value) => Array.isArray(value) && value.every((item) => accepts(item)),
+  )
+}
+
+export function isText(value: unknown): value is string {
+  return typeof value === 'string' && value !== ''
+}
+
+export function isFunction(value: unknown): value is (...args: never[]) => unknown {
+  return typeof value === 'function'
+}
+
+export const TEXT: OptionCheck = check('text that is not empty', isText)
+export const ANY_TEXT: OptionCheck = check('text', (value) => typeof value === 'string')
+export const TEXTS: OptionCheck = listOf('texts', isText)
+export const FLAG: OptionCheck = check('true or false', (value) => typeof value === 'boolean')
+export const OBJECT: OptionCheck = check('an object', isRecord)
+export const FUNCTION: OptionCheck = check('a function', isFunction)
+export const COUNT: OptionCheck = check(
+  'a whole number above 0',
+  (value) => Number.isSafeInteger(value) && (value as number) > 0,
+)
+
+/** Fails start-up on an unknown, missing or ill-typed option. `undefined` counts as left out. */
+export function checkOptions(where: string, options: unknown, checks: Record<string, OptionCheck>): void {
+  if (!isRecord(options)) throw startupError('RK_OPTION_INVALID', where, 'options', 'an object')
+  const names = Object.keys(checks)
+  for (const name of Object.keys(options)) {
+    if (names.includes(name)) continue
+    const meant = closestTo(name, names)
+    const hint = meant ? `Did you mean "${meant}"?` : `Use one of: ${names.join(', ')}.`
+    throw startupError('RK_OPTION_UNKNOWN', where, name, hint)
+  }
+  for (const [name, { expected, accepts, isRequired }] of Object.entries(checks)) {
+    const value = options[name]
+    if (value === undefined ? isRequired : !accepts(value)) {
+      throw startupError('RK_OPTION_INVALID', where, name, expected)
+    }
+  }
+}
+
+/** Unlike a spread, this keeps the default where an option is given as `undefined`. */
+export function withDefaults<Options extends object>(
+  defaults: Options,
+  given: Partial<Options> = {},
+): Options {
+  const entries = Object.entries(given).filter(([, value]) => value !== undefined)
+  return { ...defaults, ...Object.fromEntries(entries) }
+}

@@ -1,0 +1,39 @@
+import type { Convention } from '../conventions/convention.js'
+import { HttpError, quote } from '../errors/http-error.js'
+import type { Shape } from '../schema/shape.js'
+
+const IDENTIFIER_PATH = /^[\p{L}_][\p{L}\p{N}_]*(?:\.[\p{L}_][\p{L}\p{N}_]*)*$/u
+
+/** Turns a field name from the query into the code's, and refuses what is not allowed: it may end up in SQL. */
+export function fieldResolver(
+  parameter: string,
+  allowed: readonly string[] | undefined,
+  { toWire, toCode }: Convention,
+): (name: string) => string {
+  const byWire = allowed && new Map(allowed.map((path) => [convertPath(path, toWire), path]))
+  return (name) => {
+    const field = byWire
+      ? byWire.get(name)
+      : IDENTIFIER_PATH.test(name)
+        ? convertPath(name, toCode)
+        : undefined
+    if (field !== undefined) return field
+    const advice = byWire ? `Use one of: ${[...byWire.keys()].join(', ')}` : 'Use the name of a field'
+    throw new HttpError(400, `${quote(name)} is not allowed in "${parameter}". ${advice}`)
+  }
+}
+
+/** The dotted paths that a schema declares, through lists. A recursive schema stops where it repeats. */
+export function fieldPathsOf(shape: Shape, entered: readonly Shape[] = []): string[] {
+  if (entered.includes(shape)) return []
+  const trail = [...entered, shape]
+  const own = shape.names.flatMap((name) => [
+    name,
+    ...fieldPathsOf(shape.member(name), trail).map((path) => `${name}.${path}`),
+  ])
+  return [...new Set([...own, ...(shape.types.has('array') ? fieldPathsOf(shape.item(0), trail) : [])])]
+}
+
+function convertPath(path: string, convert: ((key: string) => string) | undefined): string {
+  return convert ? path.split('.').map(convert).join('.') : path
+}

@@ -1,0 +1,155 @@
+import type { Convention } from '../conventions/convention.js'
+import { type DataRecord, getOwn, isRecord } from '../data/records.js'
+import { HttpError, quote } from '../errors/http-error.js'
+import { type Cursor, decodeCursor } from './cursor.js'
+import { fieldResolver } from './field-names.js'
+import type { Paginator } from './paginator.js'
+import { pickFields } from './pick.js'
+import type { Filter, RequestFilter, Sort } from './request-filter.js'
+
+export const FILTER_QUERY_KEYS = ['offset', 'limit', 'cursor', 'fields', 'sort', 'q', 'filter']
+const OPERATORS = ['eq', 'ne', 'gt', 'gte', 'lt', 'lte', 'in'] as const
+
+export interface Pagination {
+  defaultLimit: number
+  /** A larger `limit` is lowered to this. */
+  maxLimit: number
+}
+
+export interface FilterSettings {
+  readonly pagination: Pagination
+  readonly convention: Convention
+  readonly outputFields: () => readonly string[] | undefined
+}
+
+export class QueryFilter implements RequestFilter {
+  paginator: Paginator | undefined
+  usesCursor = false
+  /** The fields that the client chose, once the action has asked. */
+  chosenFields: string[] | undefined
+  /** What `pick` last took and gave, so that an output schema can check the whole. */
+  lastPick: { whole: unknown; part: unknown } | undefined
+  readonly #settings: FilterSettings
+  readonly #query: DataRecord
+
+  constructor(settings: FilterSettings, query: DataRecord) {
+    this.#settings = settings
+    this.#query = query
+  }
+
+  getPaginator(): Paginator {
+    const { defaultLimit, maxLimit } = this.#settings.pagination
+    this.paginator ??= {
+      offset: this.#wholeNumber('offset', 0) ?? 0,
+      limit: Math.min(this.#wholeNumber('limit', 1) ?? defaultLimit, maxLimit),
+      itemCount: undefined,
+      nextCursor: undefined,
+      previousCursor: undefined,
+    }
+    return this.paginator
+  }
+
+  getCursor(): Cursor | undefined {
+    const text = this.#single('cursor')
+    if (this.getPaginator().offset > 0)
+      throw new HttpError(400, 'This list is paged by "cursor", not by "offset"')
+    this.usesCursor = true
+    return text ? decodeCursor(text) : undefined
+  }
+
+  getFieldsList<Name extends string>(allowed?: readonly Name[]): Name[] {
+    this.chosenFields = [...new Set(this.#names('fields').map(this.#resolver('fields', allowed)))]
+    return [...this.chosenFields] as Name[]
+  }
+
+  getSortList<Name extends string>(allowed?: readonly Name[]): Sort<Name>[] {
+    const resolve = this.#resolver('sort', allowed)
+    const sorts = new Map<Name, Sort<Name>>()
+    for (const name of this.#names('sort')) {
+      const field = resolve(name.replace(/^[-+]/, ''))
+      if (!sorts.has(field)) sorts.set(field, { field, direction: name.startsWith('-') ? 'desc' : 'asc' })
+    }
+    return [...sorts.values()]
+  }
+
+  getFilters<Name extends string>(allowed: readonly Name[]): Filter<Name>[] {
+    const given = getOwn(this.#query, 'filter') || {}
+    if (!isRecord(given))
+      throw new HttpError(400, 'Write filters as filter[name]=value or filter[name][gte]=value')
+    const resolve = this.#resolver('filter', allowed)
+    return Object.entries(given).flatMap(([name, condition]) => {
+      const field = resolve(name)
+      const operands = isRecord(condition)
+        ? condition
+        : { [Array.isArray(condition) ? 'in' : 'eq']: condition }
+      return Object.entries(operands).map(([operator, value]) => toFilter(field, name, operator, value))
+    })
+  }
+
+  getSearchQuery(): string | undefined {
+    return this.#single('q') || undefined
+  }
+
+  pick<Data>(data: Data): Data extends readonly (infer Item)[] ? Partial<Item>[] : Partial<Data> {
+    const fields = this.chosenFields ?? this.getFieldsList()
+    if (fields.length === 0) return data as never
+    this.lastPick = { whole: data, part: pickFields(data, fields) }
+    return this.lastPick.part as never
+  }
+
+  #resolver<Name extends string>(
+    parameter: string,
+    allowed: readonly Name[] | undefined,
+  ): (name: string) => Name {
+    const { outputFields, convention } = this.#settings
+    return fieldResolver(parameter, allowed ?? outputFields(), convention) as (name: string) => Name
+  }
+
+  #names(key: string): string[] {
+    const values = [getOwn(this.#query, key) ?? []].flat()
+    if (!values.every(isString)) throw new HttpError(400, `Write "${key}" as names with commas between them`)
+    return values
+      .flatMap((value) => value.split(',').map((name) => name.trim()))
+      .filter((name) => name !== '')
+  }
+
+  #single(key: string): string | undefined {
+    const value = getOwn(this.#query, key)
+    if (value === undefined || isString(value)) return value
+    throw new HttpError(400, `"${key}" takes a single value`)
+  }
+
+  #wholeNumber(key: string, least: number): number | undefined {
+    const text = this.#single(key)
+    if (text === undefined) return undefined
+    const number = /^\d+$/.test(text) ? Number(text) : Number.NaN
+    // Any limit can be capped, but an offset past 2^53 would no longer be exact.
+    if (number >= least && (key === 'limit' || Number.isSafeInteger(number))) return number
+    throw new HttpError(400, `"${key}" must be a whole number of at least ${least}`)
+  }
+}
+
+function toFilter<Name extends string>(
+  field: Name,
+  name: string,
+  written: string,
+  value: unknown,
+): Filter<Name> {
+  const operator = OPERATORS.find((it) => it === written)
+  if (!operator)
+    throw new HttpError(
+      400,
+      `${quote(written)} is not a filter operator. Use one of: ${OPERATORS.join(', ')}`,
+    )
+  if (isString(value))
+    return operator === 'in' ? { field, operator, value: value.split(',') } : { field, operator, value }
+  if (operator === 'in' && Array.isArray(value) && value.every(isString)) return { field, operator, value }
+  throw new HttpError(
+    400,
+    `filter[${name}][${operator}] takes ${operator === 'in' ? 'plain values' : 'a single value'}`,
+  )
+}
+
+function isString(value: unknown): value is string {
+  return typeof value === 'string'
+}

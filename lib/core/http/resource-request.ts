@@ -1,0 +1,87 @@
+import type { IncomingHttpHeaders } from 'node:http'
+import type { FastifyRequest } from 'fastify'
+import { onDemand } from '../data/on-demand.js'
+import type { Input } from '../validation/input.js'
+import type { RequestSource } from './request-source.js'
+
+const cookieLibrary = onDemand<typeof import('cookie')>('cookie')
+
+/** The request that an action answers. */
+export interface ResourceRequest {
+  /** Also in the log, and in the body of a 500. */
+  readonly id: string
+  /** After any method override. */
+  readonly method: string
+  /** The path and the query, as they were sent. */
+  readonly url: string
+  /** With their names in lower case. */
+  readonly headers: IncomingHttpHeaders
+  readonly cookies: Readonly<Record<string, string | undefined>>
+  readonly ip: string
+  /** Aborts if the client leaves before it has the answer. */
+  readonly signal: AbortSignal
+  /** Fastify's request, if this came over HTTP. */
+  readonly http: FastifyRequest | undefined
+  /** The raw body. */
+  bytes(): Promise<Buffer>
+  /** The input, for a hook that needs it before the lifecycle reads it. */
+  input(): Promise<Input>
+}
+
+export interface BodyAccess {
+  readBytes(): Promise<Buffer>
+  readInput(): Promise<Input>
+}
+
+export class IncomingRequest implements ResourceRequest {
+  readonly #source: RequestSource
+  readonly #body: BodyAccess
+  #cookies: Record<string, string | undefined> | undefined
+
+  constructor(source: RequestSource, body: BodyAccess) {
+    this.#source = source
+    this.#body = body
+  }
+
+  get id(): string {
+    return this.#source.id
+  }
+
+  get method(): string {
+    return this.#source.method
+  }
+
+  get url(): string {
+    const { path, search } = this.#source
+    return search === '' ? path : `${path}?${search}`
+  }
+
+  get headers(): IncomingHttpHeaders {
+    return this.#source.headers
+  }
+
+  get cookies(): Record<string, string | undefined> {
+    this.#cookies ??= cookieLibrary().parse(this.headers.cookie ?? '')
+    return this.#cookies
+  }
+
+  get ip(): string {
+    return this.#source.ip
+  }
+
+  get signal(): AbortSignal {
+    return this.#source.signal
+  }
+
+  get http(): FastifyRequest | undefined {
+    return this.#source.httpRequest
+  }
+
+  bytes(): Promise<Buffer> {
+    return this.#body.readBytes()
+  }
+
+  input(): Promise<Input> {
+    return this.#body.readInput()
+  }
+}

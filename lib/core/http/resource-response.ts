@@ -1,0 +1,52 @@
+import { validateHeaderName, validateHeaderValue } from 'node:http'
+import type { FastifyReply } from 'fastify'
+
+export type ResponseHeaders = Record<string, string | string[]>
+
+/** The status and headers that go with the resource. */
+export interface ResourceResponse {
+  /** 201 for POST and 200 otherwise; 204 if it is left alone and there is nothing to send. */
+  status: number
+  /** Names may be in any letter case. */
+  headers: Record<string, string | number | string[] | undefined>
+  /** Fastify's reply, if the request came over HTTP. */
+  readonly http: FastifyReply | undefined
+}
+
+export class OutgoingResponse implements ResourceResponse {
+  headers: ResourceResponse['headers'] = {}
+  readonly http: FastifyReply | undefined
+  chosenStatus: number | undefined
+  readonly #usualStatus: number
+
+  constructor(usualStatus: number, http: FastifyReply | undefined) {
+    this.#usualStatus = usualStatus
+    this.http = http
+  }
+
+  get status(): number {
+    return this.chosenStatus ?? this.#usualStatus
+  }
+
+  set status(status: number) {
+    if (!isStatus(status)) throw new RangeError(`A response needs a status from 200 to 599, not ${status}`)
+    this.chosenStatus = status
+  }
+}
+
+export function isStatus(value: unknown): boolean {
+  return Number.isInteger(value) && (value as number) >= 200 && (value as number) <= 599
+}
+
+/** A copy with lower-case names. It throws on what Node would refuse later, when no error could be sent. */
+export function checkedHeaders(headers: ResourceResponse['headers']): ResponseHeaders {
+  const checked: ResponseHeaders = {}
+  for (const [name, value] of Object.entries(headers)) {
+    if (value === undefined) continue
+    const text = Array.isArray(value) ? value.map(String) : String(value)
+    validateHeaderName(name)
+    for (const line of [text].flat()) validateHeaderValue(name, line)
+    checked[name.toLowerCase()] = text
+  }
+  return checked
+}

@@ -1,0 +1,111 @@
+import { Media } from '../data/media.js'
+import { isRecord } from '../data/records.js'
+import { check, isFunction, type OptionCheck } from '../errors/option-checks.js'
+import { dataUrlMapper } from './data-url.js'
+import { formMapper } from './form.js'
+import { jsonMapper } from './json.js'
+import { type Mapper, Mime } from './mapper.js'
+import { readXml } from './xml-reader.js'
+import { writeXml } from './xml-writer.js'
+
+export const MULTIPART = 'multipart/form-data'
+
+/** A content type that can be sent. Without a mapper, the action has to supply the bytes. */
+export interface Format {
+  readonly type: string
+  readonly mapper: Mapper | undefined
+  /** The `Content-Type` of text in this format. */
+  readonly textType: string
+}
+
+export const xmlMapper = {
+  extension: 'xml',
+  textual: true,
+  parse: readXml,
+  stringify: (data, { pretty }) => writeXml(data, pretty),
+} satisfies Mapper
+
+/** Only a marker: uploads are read as a stream, which `parse` cannot do. */
+export const multipartMapper: Mapper = { textual: true }
+
+const BUILT_IN: Record<string, Mapper> = {
+  [Mime.JSON]: jsonMapper,
+  [Mime.XML]: xmlMapper,
+  [Mime.QUERY]: formMapper,
+  [MULTIPART]: multipartMapper,
+  [Mime.DATA_URL]: dataUrlMapper,
+  [Mime.FILE]: { parse: (bytes) => new Media(bytes) },
+}
+
+const ALIASES = new Map<string, string>([
+  ['text/xml', Mime.XML],
+  ['application/www-form-urlencoded', Mime.QUERY],
+])
+
+export function isContentType(text: unknown): text is string {
+  return typeof text === 'string' && /^[\w.+-]+\/[\w.+-]+$/.test(text)
+}
+
+export const MAPPERS: OptionCheck = check(
+  'an object from content types to false, or to a mapper with parse() or stringify()',
+  (value) =>
+    isRecord(value) && Object.entries(value).every(([type, it]) => isContentType(type) && isMapper(it)),
+)
+
+function isMapper(value: unknown): boolean {
+  if (!isRecord(value)) return value === false
+  const members = [value.parse, value.stringify].filter((member) => member !== undefined)
+  return members.length > 0 && members.every(isFunction)
+}
+
+/** The mappers of one application, by content type. */
+export class Formats {
+  readonly #mappers = new Map(Object.entries(BUILT_IN))
+  readonly #removed = new Set<string>()
+
+  constructor(overrides: Record<string, Mapper | false> = {}) {
+    for (const [written, mapper] of Object.entries(overrides)) {
+      const type = written.toLowerCase()
+      if (mapper) this.#mappers.set(type, mapper)
+      else this.#removed.add(type)
+    }
+    for (const type of this.#removed) this.#mappers.delete(type)
+  }
+
+  get readableTypes(): string[] {
+    return [...this.#mappers].flatMap(([type, mapper]) => (canRead(mapper) ? [type] : []))
+  }
+
+  get writableTypes(): string[] {
+    return [...this.#mappers].flatMap(([type, mapper]) => (mapper.stringify ? [type] : []))
+  }
+
+  /** The other names that a client may ask for these types by. */
+  aliasesOf(types: readonly string[]): string[] {
+    return [...ALIASES].flatMap(([alias, type]) =>
+      types.includes(type) && !types.includes(alias) && !this.#removed.has(alias) ? [alias] : [],
+    )
+  }
+
+  readerFor(type: string): Mapper | undefined {
+    const mapper = this.#mapperFor(type)
+    return mapper && canRead(mapper) ? mapper : undefined
+  }
+
+  formatFor(asked: string): Format {
+    const mapper = this.#mapperFor(asked)
+    // PHP's misspelt form type is understood, but never sent.
+    const type = mapper === formMapper ? Mime.QUERY : asked
+    return { type, mapper: mapper?.stringify ? mapper : undefined, textType: `${type}; charset=utf-8` }
+  }
+
+  #mapperFor(type: string): Mapper | undefined {
+    if (this.#removed.has(type)) return undefined
+    const suffixed = type.endsWith('+json') ? Mime.JSON : type.endsWith('+xml') ? Mime.XML : type
+    return this.#mappers.get(type) ?? this.#mappers.get(ALIASES.get(type) ?? suffixed)
+  }
+}
+
+function canRead(mapper: Mapper): boolean {
+  return mapper.parse !== undefined || mapper === multipartMapper
+}

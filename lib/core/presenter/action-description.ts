@@ -1,0 +1,36 @@
+import { printMask } from '../routing/mask-nodes.js'
+import type { HttpMethod } from '../routing/resource-route.js'
+import type { ActionOptions } from './action-options.js'
+import type { ExpandedRoute } from './route-expansion.js'
+
+/** One route and its action, as `app.restful.routes` lists them. */
+export interface ActionDescription extends Readonly<Omit<ActionOptions, 'produces'>> {
+  readonly method: HttpMethod
+  /** With its prefixes, and with `<presenter>` and the like filled in. */
+  readonly mask: string
+  /** With its module: `Admin:Users`. */
+  readonly presenter: string
+  readonly action: string
+  /** The content types on offer, the default first. */
+  readonly produces: readonly string[]
+  /** Whether it has an `input` schema or a `validate<Action>()` hook. */
+  readonly validated: boolean
+}
+
+export function describeAction(route: ExpandedRoute, produces: readonly string[]): ActionDescription {
+  const { method, mask, presenter, action, options } = route
+  return Object.freeze({
+    ...options,
+    method,
+    mask: printMask(mask),
+    presenter: presenter.fullName,
+    action: action.name,
+    produces: Object.freeze([...produces]),
+    validated: options.input !== undefined || action.validatorName !== undefined,
+  })
+}
+
+/** As start-up errors name it: `ArticlesPresenter.actionRead`. */
+export function labelOf({ presenter, action }: Pick<ExpandedRoute, 'presenter' | 'action'>): string {
+  return `${presenter.type.name}.${action.methodName}`
+}

@@ -1,0 +1,51 @@
+import type { RouteShorthandOptions } from 'fastify'
+import { isRecord } from '../data/records.js'
+import { check, FLAG, type OptionChecks, TEXT, TEXTS } from '../errors/option-checks.js'
+import { isStatus } from '../http/resource-response.js'
+import { isContentType } from '../mapping/formats.js'
+import { isSchema } from '../schema/compile-schema.js'
+import type { Schema } from '../schema/schema.js'
+
+// Fastify would check these against a body that it never parses.
+const UNUSABLE_FASTIFY_OPTIONS = ['handler', 'method', 'url', 'path', 'schema']
+
+/** The options of a route decorator, and of `@Action`. */
+export interface ActionOptions<InputSchema = Schema> {
+  /** Checks and casts the query, the body and the mask's parameters, which then form the action's argument. */
+  input?: InputSchema
+  /** Removes undeclared fields. A response that breaks it is a logged 500. */
+  output?: Schema
+  /** For `url()` and `link()`. */
+  name?: string
+  /** The status of a success. */
+  status?: number
+  /** The content types on offer, the default first. */
+  produces?: string | readonly string[]
+  summary?: string
+  description?: string
+  deprecated?: boolean
+  tags?: readonly string[]
+  /** Fastify's own route options, such as hooks, `bodyLimit` and `config.rateLimit`. */
+  fastify?: Omit<RouteShorthandOptions, 'schema'>
+}
+
+const SCHEMA = check('a Standard Schema, such as zod’s, or a JSON Schema', isSchema)
+
+export const ACTION_OPTIONS: OptionChecks<ActionOptions> = {
+  input: SCHEMA,
+  output: SCHEMA,
+  name: check('a name without a colon', (value) => typeof value === 'string' && /^[^:]+$/.test(value)),
+  status: check('a status from 200 to 599', isStatus),
+  produces: check('a content type such as Mime.JSON, or a list of them', (value) => {
+    const types = [value].flat()
+    return types.length > 0 && types.every(isContentType)
+  }),
+  summary: TEXT,
+  description: TEXT,
+  deprecated: FLAG,
+  tags: TEXTS,
+  fastify: check(
+    `Fastify route options other than ${UNUSABLE_FASTIFY_OPTIONS.join(', ')}; schemas go in "input" and "output"`,
+    (value) => isRecord(value) && !UNUSABLE_FASTIFY_OPTIONS.some((name) => name in value),
+  ),
+}

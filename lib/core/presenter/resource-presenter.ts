@@ -1,0 +1,102 @@
+import type { RequestFilter } from '../filter/request-filter.js'
+import type { Logger } from '../http/logger.js'
+import type { ResourceRequest } from '../http/resource-request.js'
+import type { ResourceResponse } from '../http/resource-response.js'
+import type { Input } from '../validation/input.js'
+
+/** Values for a mask's parameters. Those that the mask has no place for become the query. */
+export type LinkParams = Readonly<Record<string, unknown>>
+
+/** The request that a presenter serves. */
+export interface PresenterContext {
+  resource: unknown
+  readonly input: Input
+  readonly requestFilter: RequestFilter
+  readonly request: ResourceRequest
+  readonly response: ResourceResponse
+  readonly log: Logger
+  link(target: string, params?: LinkParams): string
+  fixFormat(contentType: string): void
+}
+
+export type PresenterClass = new () => ResourcePresenter
+
+export let attachPresenter: (presenter: ResourcePresenter, context: PresenterContext) => void
+
+/** The base of every presenter. One instance serves one request. */
+export abstract class ResourcePresenter {
+  #attached: PresenterContext | undefined
+
+  // Hands the lifecycle a way in that is no member of users' classes.
+  static {
+    attachPresenter = (presenter, context) => {
+      presenter.#attached = context
+    }
+  }
+
+  /** The data to send. Fill it, replace it, or return a value from the action instead. */
+  get resource(): Record<string, unknown> {
+    return this.#context.resource as Record<string, unknown>
+  }
+
+  set resource(data: unknown) {
+    this.#context.resource = data
+  }
+
+  /** The query and the body, and the place to declare rules for them. */
+  get input(): Input {
+    return this.#context.input
+  }
+
+  /** Paging, sorting, fields, search and filters from the query. */
+  get requestFilter(): RequestFilter {
+    return this.#context.requestFilter
+  }
+
+  get request(): ResourceRequest {
+    return this.#context.request
+  }
+
+  get response(): ResourceResponse {
+    return this.#context.response
+  }
+
+  /** The request's logger. */
+  get log(): Logger {
+    return this.#context.log
+  }
+
+  /** Runs first, before any input is read. May be async. */
+  protected startup(): unknown {
+    return undefined
+  }
+
+  /** Runs after `startup()`. Throw an `HttpError` to refuse the request. May be async. */
+  protected checkRequirements(): unknown {
+    return undefined
+  }
+
+  /** The URL of `'Presenter:action'`, of a named route, or of an action of this presenter. */
+  link(target: string, params?: LinkParams): string {
+    return this.#context.link(target, params)
+  }
+
+  /** Fixes the format, whatever the client accepts. Without one, the format is negotiated as usual. */
+  sendResource(mime?: string): void {
+    if (mime !== undefined) this.#context.fixFormat(mime)
+  }
+
+  /** Ends the request with this error; no later step runs. */
+  sendErrorResource(error: Error): never {
+    throw error
+  }
+
+  get #context(): PresenterContext {
+    if (!this.#attached) throw new Error('A presenter has no request until it has been constructed')
+    return this.#attached
+  }
+}
+
+export function isPresenterClass(value: unknown): value is PresenterClass {
+  return typeof value === 'function' && value.prototype instanceof ResourcePresenter
+}

@@ -1,0 +1,122 @@
+import { getOwn } from '../data/records.js'
+import { createMatcher } from './mask-matcher.js'
+import { type Mask, type MaskNode, type Parameter, type Params, parametersIn } from './mask-nodes.js'
+import { decodePath, encodePath, encodeSegment } from './path-text.js'
+
+export interface BuiltUrl {
+  host: string | undefined
+  path: string
+  /** The values of the mask's query part, by their keys. */
+  query: Params
+  /** The names of the parameters that found a place. */
+  used: Set<string>
+}
+
+interface Piece {
+  text: string
+  used: string[]
+  /** Whether it holds a value that would be lost without it. */
+  isNeeded: boolean
+}
+
+type Spell = (parameter: Parameter, value: string) => string
+
+/** The shortest URL that the mask reads back as these values, or `undefined` if there is none. */
+export function buildUrl(
+  mask: Mask,
+  values: Params,
+  currentHostname: string | undefined,
+): BuiltUrl | undefined {
+  const path = write(mask.path, mask, values, spellInPath, encodePath)
+  if (!path || !readsBack(mask.path, decodePath(path.text), path.used, mask, values)) return undefined
+  // A client would resolve these before sending, and reach another resource.
+  if (/^\/\/|\/\.\.?(?:\/|$)/.test(path.text)) return undefined
+
+  const host = mask.host && write(mask.host, mask, values, spellInHost(currentHostname), (text) => text)
+  if (mask.host && !(host && /^[\w.-]+$/.test(host.text))) return undefined
+
+  const query: Params = {}
+  for (const { key, name, pattern } of mask.query) {
+    const value = getOwn(values, name)
+    if (value === undefined || value === getOwn(mask.defaults, name)) continue
+    if (pattern && !pattern.accepts(value)) return undefined
+    query[key] = value
+  }
+
+  const defaulted = Object.keys(mask.defaults).filter((name) => getOwn(values, name) === mask.defaults[name])
+  const used = new Set([
+    ...path.used,
+    ...(host?.used ?? []),
+    ...mask.query.map(({ name }) => name),
+    ...defaulted,
+  ])
+  return { host: host?.text, path: path.text.replace(/\/$/, '') || '/', query, used }
+}
+
+function write(
+  nodes: readonly MaskNode[],
+  mask: Mask,
+  values: Params,
+  spell: Spell,
+  spellLiteral: (text: string) => string,
+): Piece | undefined {
+  const piece: Piece = { text: '', used: [], isNeeded: false }
+  for (const node of nodes) {
+    if (node.kind === 'literal') {
+      piece.text += spellLiteral(node.text)
+    } else if (node.kind === 'optional') {
+      const inner = write(node.nodes, mask, values, spell, spellLiteral)
+      if (!inner || !(inner.isNeeded || node.isPreferred)) continue
+      piece.text += inner.text
+      piece.used.push(...inner.used)
+      piece.isNeeded ||= inner.isNeeded
+    } else if (node.name === undefined) {
+      piece.text += spell(node, node.written ?? '')
+    } else {
+      const fallback = getOwn(mask.defaults, node.name)
+      const value = getOwn(values, node.name) ?? fallback
+      if (!value) return undefined
+      piece.text += spell(node, value)
+      piece.used.push(node.name)
+      piece.isNeeded ||= value !== fallback
+    }
+  }
+  return piece
+}
+
+function spellInPath({ pattern }: Parameter, value: string): string {
+  if (!pattern?.spansSlashes) return encodeSegment(value)
+  // A slash at either end would be taken for part of the path.
+  return encodePath(value).replace(/^\/|\/$/g, '%2F')
+}
+
+function spellInHost(hostname: string | undefined): Spell {
+  const labels = hostname?.split('.') ?? []
+  const wildcards: Record<string, string | undefined> = {
+    '%host%': hostname,
+    '%domain%': labels.slice(-2).join('.'),
+    '%sld%': labels.at(-2),
+    '%tld%': labels.at(-1),
+  }
+  return ({ name, pattern }, value) => {
+    if (name === undefined) return getOwn(wildcards, value) || value
+    return !pattern || pattern.accepts(value) ? value : '%'
+  }
+}
+
+function readsBack(
+  nodes: readonly MaskNode[],
+  text: string | undefined,
+  used: readonly string[],
+  mask: Mask,
+  values: Params,
+): boolean {
+  const match = text === undefined ? undefined : createMatcher(nodes)(text)
+  if (!match) return false
+  return parametersIn(nodes).every(({ name }) => {
+    if (name === undefined) return true
+    const fallback = getOwn(mask.defaults, name)
+    const meant = used.includes(name) ? (getOwn(values, name) ?? fallback) : fallback
+    return (getOwn(match.params, name) ?? fallback) === meant
+  })
+}

@@ -1,0 +1,37 @@
+import type { Convention } from '../conventions/convention.js'
+import { isPlainRecord } from '../data/records.js'
+import { messageOf, startupError } from '../errors/startup-error.js'
+import { compileJsonSchema } from './json-schema.js'
+import type { CompiledSchema, Schema } from './schema.js'
+import type { Shape } from './shape.js'
+import { compileStandardSchema, isStandardSchema } from './standard-schema.js'
+
+const compiled = new WeakMap<object, CompiledSchema>()
+
+export function isSchema(value: unknown): value is Schema {
+  return isStandardSchema(value) || isPlainRecord(value)
+}
+
+/** `where` completes "The ...", and `toWire` is how the schema's keys will travel. */
+export function compileSchema(schema: Schema, where: string, toWire: Convention['toWire']): CompiledSchema {
+  let result = compiled.get(schema)
+  try {
+    result ??= isStandardSchema(schema) ? compileStandardSchema(schema) : compileJsonSchema({ ...schema })
+  } catch (error) {
+    throw startupError('RK_SCHEMA_INVALID', where, messageOf(error))
+  }
+  compiled.set(schema, result)
+  if (toWire) {
+    for (const shape of [result.takes, result.gives].flatMap((it) => it?.withDescendants() ?? [])) {
+      assertKeysStayApart(shape, toWire, where)
+    }
+  }
+  return result
+}
+
+function assertKeysStayApart(shape: Shape, toWire: (key: string) => string, where: string): void {
+  for (const name of shape.names) {
+    const owner = shape.namesByWire(toWire).get(toWire(name)) as string
+    if (owner !== name) throw startupError('RK_SCHEMA_KEYS_MERGE', where, name, owner, toWire(name))
+  }
+}

@@ -1,0 +1,189 @@
+import type { Convention } from '../conventions/convention.js'
+import type { Limits } from '../data/limits.js'
+import { andThen, type MaybePromise } from '../data/maybe-promise.js'
+import type { UploadedFile } from '../data/media.js'
+import { type DataRecord, isPlainRecord, valueAt } from '../data/records.js'
+import { HttpError } from '../errors/http-error.js'
+import type { ParsedBody } from '../mapping/request-body.js'
+import { prune } from '../schema/prune.js'
+import type { CompiledSchema, Issue } from '../schema/schema.js'
+import { type Field, FieldNode } from './field.js'
+import { toCodeData, toWirePath } from './incoming-data.js'
+import type { Input } from './input.js'
+import { RuleRun } from './rule-run.js'
+
+/** The same for every request to one action. */
+export interface InputSettings {
+  readonly schema: CompiledSchema | undefined
+  readonly convention: Convention
+  readonly limits: Limits
+  /** Query keys that belong to the toolkit, such as `pretty`. */
+  readonly ownQueryKeys: ReadonlySet<string>
+}
+
+export interface InputSource {
+  readonly rawQuery: DataRecord
+  /** `undefined` until the body has been read. */
+  readonly parsedBody: ParsedBody | undefined
+  /** Whether it is too late for rules. */
+  readonly isValidated: boolean
+}
+
+export class RequestInput implements Input {
+  readonly #settings: InputSettings
+  readonly #source: InputSource
+  #issues: (Issue & { code?: number })[] = []
+  #fields: FieldNode | undefined
+  #body: { value: unknown } | undefined
+  #query: DataRecord | undefined
+  #merged: DataRecord | undefined
+  #schemaValue: unknown
+  #valid: DataRecord | undefined
+
+  constructor(settings: InputSettings, source: InputSource) {
+    this.#settings = settings
+    this.#source = source
+  }
+
+  get body(): unknown {
+    const { value, isTextual } = this.#parsed
+    this.#body ??= { value: value === undefined ? {} : this.#convert(value, isTextual) }
+    return this.#body.value
+  }
+
+  get query(): DataRecord {
+    this.#query ??= this.#convertQuery(this.#source.rawQuery)
+    return this.#query
+  }
+
+  get files(): readonly UploadedFile[] {
+    return this.#parsed.files
+  }
+
+  get data(): DataRecord {
+    const { body } = this
+    return Array.isArray(body) ? (body as unknown as DataRecord) : this.#fieldData
+  }
+
+  get valid(): DataRecord {
+    return this.#valid ?? this.#combine(this.#fields && this.#runRules(this.#fields).valid)
+  }
+
+  get(path: string): unknown {
+    return valueAt(this.data, path.split('.'))
+  }
+
+  field(path: string): Field {
+    if (this.#source.isValidated)
+      throw new Error(`The field "${path}" is declared after validation. Move it to validate<Action>()`)
+    this.#fields ??= new FieldNode('')
+    return this.#fields.descendant(path)
+  }
+
+  addError(path: string, message: string, code = 0): void {
+    this.#issues.push({ path: path.split('.'), message, rule: 'custom', code })
+  }
+
+  [Symbol.iterator](): Iterator<[string, unknown]> {
+    return Object.entries(this.data)[Symbol.iterator]()
+  }
+
+  /** Checks the input and the mask's parameters against the schema, and gives the action's argument. */
+  applySchema(params: DataRecord): MaybePromise<unknown> {
+    const { schema } = this.#settings
+    if (!schema) return params
+    const { takes, gives } = schema
+    const entries = Object.entries(params).filter(([name]) => !takes || takes.declares(name))
+    const declaredParams = toCodeData(Object.fromEntries(entries), takes, {}, true)
+    const { body } = this
+    const isWhole = !isPlainRecord(body)
+    const candidate = isWhole ? body : { ...this.#schemaQuery, ...body, ...(declaredParams as DataRecord) }
+
+    return andThen(schema.validate(candidate), (verdict) => {
+      if (verdict.issues) {
+        this.#issues = this.#issues.concat(verdict.issues)
+        return params
+      }
+      const value = schema.makesValue || !gives ? verdict.value : prune(verdict.value, gives)
+      this.#schemaValue = value
+      if (!isPlainRecord(value)) return value
+      const unchecked = Object.entries(params).filter(
+        ([name]) => !takes?.declares(name) && (takes || !(name in value)),
+      )
+      return unchecked.length === 0 ? value : { ...value, ...Object.fromEntries(unchecked) }
+    })
+  }
+
+  /** Runs the declared rules, and throws if anything so far was wrong. */
+  validate(): MaybePromise<void> {
+    const run = this.#fields && this.#runRules(this.#fields)
+    return andThen(run?.runCallbacks(), () => {
+      if (run?.issues.length) this.#issues = [...run.issues, ...this.#issues]
+      this.assertNoErrors()
+      this.#valid = this.#combine(run?.valid)
+    })
+  }
+
+  assertNoErrors(): void {
+    if (this.#issues.length === 0) return
+    const { schema, convention, limits } = this.#settings
+    const errors = this.#issues.slice(0, limits.errors).map(({ path, message, rule, code = 0 }) => {
+      return { field: toWirePath(path, schema?.takes, convention), message, code, rule }
+    })
+    const names = [...new Set(errors.map(({ field }) => field || 'the input as a whole'))]
+    const listed = names.length > 10 ? `${names.slice(0, 10).join(', ')} and others` : names.join(', ')
+    const cut =
+      this.#issues.length > errors.length
+        ? `. Only the first ${limits.errors} errors are listed (limits.errors)`
+        : ''
+    throw new HttpError(422, `Validation Failed: check ${listed}${cut}`, { errors })
+  }
+
+  get #parsed(): ParsedBody {
+    const parsed = this.#source.parsedBody
+    if (!parsed)
+      throw new Error('The body is read after authorization. Await this.request.input() to have it sooner')
+    return parsed
+  }
+
+  get #fieldData(): DataRecord {
+    const { body } = this
+    this.#merged ??= isPlainRecord(body) ? { ...this.query, ...body } : this.query
+    return this.#merged
+  }
+
+  get #schemaQuery(): DataRecord {
+    const { schema, convention, ownQueryKeys } = this.#settings
+    const isForSchema = (key: string): boolean =>
+      !ownQueryKeys.has(key) ||
+      [key, convention.toCode?.(key) ?? key].some((it) => schema?.takes?.declares(it))
+    const entries = Object.entries(this.#source.rawQuery)
+    return entries.length === 0
+      ? {}
+      : this.#convertQuery(Object.fromEntries(entries.filter(([key]) => isForSchema(key))))
+  }
+
+  #convertQuery(query: DataRecord): DataRecord {
+    const { schema, convention } = this.#settings
+    const shape = schema?.takes?.types.has('object') ? schema.takes : undefined
+    return toCodeData(query, shape, convention, true) as DataRecord
+  }
+
+  #convert(value: unknown, isTextual: boolean): unknown {
+    return toCodeData(value, this.#settings.schema?.takes, this.#settings.convention, isTextual)
+  }
+
+  #runRules(fields: FieldNode): RuleRun {
+    const { convention, limits } = this.#settings
+    const uploads = this.files.map((file) => [convention.toCode?.(file.field) ?? file.field, file])
+    const data =
+      uploads.length === 0 ? this.#fieldData : { ...this.#fieldData, ...Object.fromEntries(uploads) }
+    return new RuleRun(fields, data, limits.errors, convention)
+  }
+
+  // The schema's value wins, since it has been cast and stripped, and holds the path's parameters.
+  #combine(byRules: DataRecord | undefined): DataRecord {
+    const bySchema = this.#schemaValue as DataRecord | undefined
+    return byRules && isPlainRecord(bySchema) ? { ...byRules, ...bySchema } : (bySchema ?? byRules ?? {})
+  }
+}

@@ -1,0 +1,133 @@
+import type { Convention } from '../conventions/convention.js'
+import { attempt, inTurn, isThenable, type MaybePromise } from '../data/maybe-promise.js'
+import { type DataRecord, getOwn, isPlainRecord, setOwn } from '../data/records.js'
+import type { Issue } from '../schema/schema.js'
+import { type AppliedRule, type FieldNode, messageFor } from './field.js'
+import { Rule } from './rules.js'
+
+const EVERY_ITEM = '*'
+
+interface Callback {
+  rule: AppliedRule
+  value: unknown
+  path: readonly string[]
+  hasFailedBefore: boolean
+}
+
+/** One pass of the declared fields over the input. */
+export class RuleRun {
+  readonly issues: Issue[] = []
+  /** The declared fields and no others, cast by their rules. */
+  readonly valid: DataRecord
+  readonly #data: DataRecord
+  readonly #mostIssues: number
+  readonly #convention: Convention
+  readonly #path: string[] = []
+  readonly #callbacks: Callback[] = []
+
+  constructor(root: FieldNode, data: DataRecord, mostIssues: number, convention: Convention) {
+    this.#convention = convention
+    this.#data = data
+    this.#mostIssues = mostIssues
+    this.valid = this.#visitMembers(root.children ?? [], data)
+  }
+
+  /** One after another, so that a long list cannot flood a database with look-ups. */
+  runCallbacks(): MaybePromise<void> {
+    return inTurn(this.#callbacks, ({ rule, value, path, hasFailedBefore }) => {
+      if (this.issues.length > this.#mostIssues) return
+      const verdict = attempt(
+        () => rule.definition.passes(value, rule.args, this.#data),
+        (error) => {
+          // It may count on what an earlier rule has just refused, such as the value being text.
+          if (hasFailedBefore && error instanceof TypeError) return true
+          throw error
+        },
+      )
+      const judge = (passes: unknown): void => void (passes || this.#report(rule, path))
+      return isThenable(verdict) ? verdict.then(judge) : judge(verdict)
+    })
+  }
+
+  #visit(node: FieldNode, given: unknown): unknown {
+    const value = this.#applyRules(node.rules, given)
+    return node.children ? this.#visitInside(node.children, value) : value
+  }
+
+  #visitInside(children: readonly FieldNode[], value: unknown): unknown {
+    if (isPlainRecord(value)) return this.#visitMembers(children, value)
+    if (Array.isArray(value) && value.length > 0) return this.#visitItems(children, value)
+    // XML and forms cannot tell a list of one from its item.
+    if (children[0]?.key === EVERY_ITEM && !isBlank(value)) return this.#visitItems(children, [value])
+
+    const issuesBefore = this.issues.length
+    this.#visitMembers(children, {})
+    if (isBlank(value)) return value === '' ? undefined : value
+    if (this.issues.length === issuesBefore) {
+      this.issues.push({ path: [...this.#path], message: 'must be an object', rule: 'type' })
+    }
+    return undefined
+  }
+
+  #visitMembers(children: readonly FieldNode[], source: DataRecord): DataRecord {
+    const record: DataRecord = {}
+    for (const child of children) {
+      for (const key of child.key === EVERY_ITEM ? Object.keys(source) : [child.key]) {
+        this.#path.push(key)
+        const value = this.#visit(child, this.#memberOf(source, key))
+        this.#path.pop()
+        if (value !== undefined) setOwn(record, key, value)
+      }
+    }
+    return record
+  }
+
+  // `api_url` arrives as `apiUrl`, and a rule may know it as `apiURL`.
+  #memberOf(source: DataRecord, key: string): unknown {
+    const { toWire, toCode } = this.#convention
+    if (Object.hasOwn(source, key)) return source[key]
+    return toWire && toCode ? getOwn(source, toCode(toWire(key))) : undefined
+  }
+
+  #visitItems(children: readonly FieldNode[], items: readonly unknown[]): unknown[] {
+    const namesItems = ({ key }: FieldNode): boolean => key === EVERY_ITEM || /^\d+$/.test(key)
+    const [ofItems, ofMembers] = [children.filter(namesItems), children.filter((it) => !namesItems(it))]
+    const direct = ofItems.length > 0 ? this.#visitMembers(ofItems, { ...(items as object) }) : {}
+    return items.map((item, index) => {
+      if (ofMembers.length === 0 || this.issues.length > this.#mostIssues) return direct[index]
+      this.#path.push(String(index))
+      const members = this.#visitInside(ofMembers, item)
+      this.#path.pop()
+      return members
+    })
+  }
+
+  #applyRules(rules: readonly AppliedRule[], given: unknown): unknown {
+    const isAbsent = given === undefined || given === null
+    const issuesBefore = this.issues.length
+    if (issuesBefore > this.#mostIssues) return given
+    let value = given
+    for (const rule of rules) {
+      const { name, definition, args } = rule
+      if (isAbsent && name !== Rule.REQUIRED) continue
+      if (name === Rule.CALLBACK) {
+        const hasFailedBefore = this.issues.length > issuesBefore
+        this.#callbacks.push({ rule, value, path: [...this.#path], hasFailedBefore })
+        continue
+      }
+      // Each rule judges what was sent: a postcode can be both INTEGER and five characters long.
+      const cast = definition.cast ? definition.cast(given, ...args) : given
+      if (!definition.passes(cast, args, this.#data)) this.#report(rule, [...this.#path])
+      else if (definition.cast && cast !== given) value = cast
+    }
+    return value
+  }
+
+  #report(rule: AppliedRule, path: readonly string[]): void {
+    this.issues.push({ path, message: messageFor(rule), rule: rule.name })
+  }
+}
+
+function isBlank(value: unknown): boolean {
+  return value === undefined || value === null || value === '' || (Array.isArray(value) && value.length === 0)
+}

@@ -1,0 +1,31 @@
+import type { Readable } from 'node:stream'
+import type { FastifyInstance, FastifyRequest, preParsingHookHandler } from 'fastify'
+
+const BODY_STREAM = Symbol('restful.bodyStream')
+const WELL_FORMED_TYPE = /^[\w!#$&^.+-]+\/[\w!#$&^.+-]+ *(?:;|$)/
+
+type WithBodyStream = FastifyRequest & { [BODY_STREAM]?: Readable }
+
+/** The lifecycle reads the body itself, after authorization. */
+export function leaveBodiesUnread(scope: FastifyInstance): void {
+  scope.removeAllContentTypeParsers()
+  scope.decorateRequest(BODY_STREAM, undefined)
+  scope.addContentTypeParser('*', (request: WithBodyStream, stream, done) => {
+    request[BODY_STREAM] = stream
+    done(null)
+  })
+}
+
+/** The body as the host's `preParsing` hooks left it, such as decompressed. */
+export function bodyStreamOf(request: WithBodyStream): Readable | undefined {
+  const stream = request[BODY_STREAM]
+  return stream && request.headers['content-length'] !== '0' ? stream : undefined
+}
+
+/** Fastify refuses a malformed `Content-Type` at once, even if there is no body for it to describe. */
+export const hideMalformedType: preParsingHookHandler = (request, _reply, stream, done) => {
+  const type = request.headers['content-type']
+  if (type !== undefined && !WELL_FORMED_TYPE.test(type))
+    request.headers = { ...request.headers, 'content-type': undefined }
+  done(null, stream)
+}
