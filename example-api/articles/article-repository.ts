@@ -1,0 +1,101 @@
+import { type SelectQueryBuilder, sql } from 'kysely'
+import { type Filter, Injectable, inject, type Sort } from 'restful-kit'
+import { Database } from '../database/database.js'
+import type { Tables } from '../database/tables.js'
+import type { Article, ArticleChanges } from './schemas.js'
+
+type Field = keyof Article
+
+export interface ArticleSearch {
+  text: string | undefined
+  filters: Filter<Field>[]
+}
+
+export interface ArticlePage {
+  offset: number
+  limit: number
+  sort: Sort<Field>[]
+  /** Empty for all of them. */
+  fields: Field[]
+}
+
+const OPERATORS = { eq: '=', ne: 'is not', gt: '>', gte: '>=', lt: '<', lte: '<=', in: 'in' } as const
+
+@Injectable()
+export class ArticleRepository {
+  private readonly db = inject(Database)
+
+  async count(search: ArticleSearch): Promise<number> {
+    const query = this.matching(search).select((it) => it.fn.countAll<number>().as('count'))
+    return (await query.executeTakeFirstOrThrow()).count
+  }
+
+  list(search: ArticleSearch, { offset, limit, sort, fields }: ArticlePage): Promise<Partial<Article>[]> {
+    const sorted = sort.reduce(
+      (query, { field, direction }) => query.orderBy(field, direction),
+      this.matching(search),
+    )
+    // Without a last, unique key, rows that tie could move from one page to another.
+    return selecting(sorted.orderBy('id').offset(offset).limit(limit), fields).execute()
+  }
+
+  find(id: number, fields: Field[] = []): Promise<Partial<Article> | undefined> {
+    return selecting(this.db.selectFrom('articles').where('id', '=', id), fields).executeTakeFirst()
+  }
+
+  add(changes: ArticleChanges): Promise<Article> {
+    const now = new Date().toISOString()
+    const row = { ...withBlanksFilled(changes), createdAt: now, updatedAt: now }
+    return this.db.insertInto('articles').values(row).returningAll().executeTakeFirstOrThrow()
+  }
+
+  replace(id: number, changes: ArticleChanges): Promise<Article | undefined> {
+    return this.change(id, withBlanksFilled(changes))
+  }
+
+  change(id: number, { title, body, status, authorName }: ArticleChanges): Promise<Article | undefined> {
+    return this.db
+      .updateTable('articles')
+      .set({ title: title ?? undefined, body: body ?? undefined, status: status ?? undefined, authorName })
+      .set({ updatedAt: new Date().toISOString() })
+      .where('id', '=', id)
+      .returningAll()
+      .executeTakeFirst()
+  }
+
+  async remove(id: number): Promise<boolean> {
+    const { numDeletedRows } = await this.db.deleteFrom('articles').where('id', '=', id).executeTakeFirst()
+    return numDeletedRows > 0
+  }
+
+  private matching({ text, filters }: ArticleSearch): ArticleQuery {
+    // instr(), unlike LIKE, gives "%" and "_" no meaning.
+    const found = this.db
+      .selectFrom('articles')
+      .$if(text !== undefined, (query) =>
+        query.where(sql`instr(lower(title || ' ' || body), lower(${text}))`, '>', 0),
+      )
+    return filters.reduce(
+      (query, { field, operator, value }) => query.where(field, OPERATORS[operator], value),
+      found,
+    )
+  }
+}
+
+type ArticleQuery = SelectQueryBuilder<Tables, 'articles', object>
+
+function selecting(
+  query: ArticleQuery,
+  fields: Field[],
+): SelectQueryBuilder<Tables, 'articles', Partial<Article>> {
+  return fields.length > 0 ? query.select(fields) : query.selectAll()
+}
+
+function withBlanksFilled({
+  title,
+  body,
+  status,
+  authorName,
+}: ArticleChanges): Pick<Article, keyof ArticleChanges> {
+  return { title: title ?? '', body: body ?? '', status: status ?? 'draft', authorName: authorName ?? null }
+}

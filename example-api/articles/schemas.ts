@@ -1,0 +1,36 @@
+import { z } from 'zod'
+
+export const STATUSES = ['draft', 'published'] as const
+
+export const Article = z
+  .object({
+    id: z.int(),
+    title: z.string(),
+    body: z.string(),
+    authorName: z.string().nullable(),
+    status: z.enum(STATUSES),
+    createdAt: z.iso.datetime(),
+    updatedAt: z.iso.datetime(),
+  })
+  .meta({ title: 'Article' })
+export type Article = z.infer<typeof Article>
+
+/** What a client may set. `null` is the same as leaving a field out, except that it clears the author. */
+export type ArticleChanges = { [Field in 'title' | 'body' | 'authorName' | 'status']?: Article[Field] | null }
+
+export const Comment = z
+  .object({
+    id: z.int(),
+    articleId: z.int(),
+    body: z.string(),
+    authorName: z.string().nullable(),
+    createdAt: z.iso.datetime(),
+  })
+  .meta({ title: 'Comment' })
+export type Comment = z.infer<typeof Comment>
+
+export const NewComment = z.object({
+  body: z.string().trim().min(1).max(2000).describe('The text of the comment'),
+  authorName: z.string().trim().max(100).nullish().describe('Shown beside the comment'),
+})
+export type NewComment = z.infer<typeof NewComment>

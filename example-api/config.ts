@@ -1,0 +1,22 @@
+import { fileURLToPath } from 'node:url'
+import { z } from 'zod'
+
+const Environment = z.object({
+  HOST: z.string().default('localhost'),
+  PORT: z.coerce.number().int().min(0).max(65535).default(3000),
+  DATABASE_FILE: z.string().default(fileURLToPath(new URL('data/publishing.db', import.meta.url))),
+  BASE_URL: z.url({ protocol: /^https?$/ }).optional(),
+  LOG_LEVEL: z.enum(['fatal', 'error', 'warn', 'info', 'debug', 'trace', 'silent']).default('info'),
+})
+
+export type Config = z.infer<typeof Environment>
+
+/** An empty variable counts as unset. */
+export function readConfig(environment: Record<string, string | undefined>): Config {
+  const result = Environment.safeParse(
+    Object.fromEntries(Object.entries(environment).filter(([, value]) => value)),
+  )
+  if (!result.success)
+    throw new Error(`Check these settings against .env.example:\n${z.prettifyError(result.error)}`)
+  return result.data
+}

@@ -1,0 +1,35 @@
+import { type Kysely, type Migration, sql } from 'kysely'
+import { insertSeedRows } from './seed.js'
+
+/** They run in the order of their names. Add to them; never change one that a database has already run. */
+export const MIGRATIONS: Record<string, Migration> = {
+  '001-articles-and-comments': { up: createTables },
+  '002-seed-rows': { up: insertSeedRows },
+}
+
+async function createTables(db: Kysely<unknown>): Promise<void> {
+  await db.schema
+    .createTable('articles')
+    .addColumn('id', 'integer', (column) => column.primaryKey().autoIncrement())
+    .addColumn('title', 'text', (column) => column.notNull())
+    .addColumn('body', 'text', (column) => column.notNull().defaultTo(''))
+    .addColumn('author_name', 'text')
+    .addColumn('status', 'text', (column) => column.notNull().defaultTo('draft'))
+    .addColumn('created_at', 'text', (column) => column.notNull())
+    .addColumn('updated_at', 'text', (column) => column.notNull())
+    .addCheckConstraint('known_status', sql`status in ('draft', 'published')`)
+    .execute()
+
+  await db.schema
+    .createTable('comments')
+    .addColumn('id', 'integer', (column) => column.primaryKey().autoIncrement())
+    .addColumn('article_id', 'integer', (column) =>
+      column.notNull().references('articles.id').onDelete('cascade'),
+    )
+    .addColumn('body', 'text', (column) => column.notNull())
+    .addColumn('author_name', 'text')
+    .addColumn('created_at', 'text', (column) => column.notNull())
+    .execute()
+
+  await db.schema.createIndex('comments_by_article').on('comments').columns(['article_id', 'id']).execute()
+}

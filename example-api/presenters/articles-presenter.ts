@@ -1,0 +1,116 @@
+import { Action, HttpError, inject, ResourcePresenter, Rule } from 'restful-kit'
+import { z } from 'zod'
+import { ArticleRepository } from '../articles/article-repository.js'
+import { CommentRepository } from '../articles/comment-repository.js'
+import { Article, Comment, NewComment, STATUSES } from '../articles/schemas.js'
+
+const FIELDS = Article.keyof().options
+
+export class ArticlesPresenter extends ResourcePresenter {
+  private readonly articles = inject(ArticleRepository)
+  private readonly comments = inject(CommentRepository)
+
+  @Action({ summary: 'List articles, or read one', output: z.union([Article, z.array(Article)]) })
+  async actionRead({ id }: { id?: string }): Promise<Partial<Article> | Partial<Article>[]> {
+    const fields = this.requestFilter.getFieldsList(FIELDS)
+    if (id) return (await this.articles.find(Number(id), fields)) ?? noSuch('article')
+
+    const search = {
+      text: this.requestFilter.getSearchQuery(),
+      filters: this.requestFilter.getFilters(['status', 'authorName', 'createdAt']),
+    }
+    const sort = this.requestFilter.getSortList(['id', 'title', 'createdAt', 'updatedAt'])
+    const page = this.requestFilter.getPaginator()
+    page.itemCount = await this.articles.count(search)
+    return this.articles.list(search, { offset: page.offset, limit: page.limit, sort, fields })
+  }
+
+  validateCreate(): void {
+    this.input.field('title').addRule(Rule.REQUIRED)
+    this.validatePatch()
+  }
+
+  @Action({ summary: 'Write an article', output: Article })
+  async actionCreate({ id }: { id?: string }): Promise<Article> {
+    if (id)
+      throw new HttpError(
+        400,
+        'A new article gets its id from the server. POST to the list, or PUT to change this one',
+      )
+    const article = await this.articles.add(this.input.valid)
+    this.response.headers.location = this.link('read', { id: article.id })
+    return article
+  }
+
+  validateUpdate(): void {
+    this.validateCreate()
+  }
+
+  @Action({ summary: 'Replace an article', output: Article })
+  async actionUpdate({ id }: { id: string }): Promise<Article> {
+    return (await this.articles.replace(Number(id), this.input.valid)) ?? noSuch('article')
+  }
+
+  validatePatch(): void {
+    this.input.field('title').addRule(Rule.LENGTH, null, 3, 200)
+    this.input.field('body').addRule(Rule.MAX_LENGTH, null, 50_000)
+    this.input.field('authorName').addRule(Rule.MAX_LENGTH, null, 100)
+    this.input.field('status').addRule(Rule.IS_IN, null, STATUSES)
+  }
+
+  @Action({ summary: 'Change some fields of an article', output: Article })
+  async actionPatch({ id }: { id: string }): Promise<Article> {
+    return (await this.articles.change(Number(id), this.input.valid)) ?? noSuch('article')
+  }
+
+  @Action({ summary: 'Delete an article and its comments' })
+  async actionDelete({ id }: { id: string }): Promise<void> {
+    if (!(await this.articles.remove(Number(id)))) noSuch('article')
+  }
+
+  @Action({
+    summary: 'List the comments on an article, or read one',
+    output: z.union([Comment, z.array(Comment)]),
+  })
+  async actionReadComments({ id, relationId }: { id: string; relationId?: string }): Promise<unknown> {
+    const articleId = await this.existingArticleId(id)
+    if (relationId) {
+      return this.requestFilter.pick(
+        (await this.comments.find(articleId, Number(relationId))) ?? noSuch('comment'),
+      )
+    }
+
+    const afterId = Number(this.requestFilter.getCursor()?.id) || 0
+    const page = this.requestFilter.getPaginator()
+    // One row more than fits shows whether there is a next page.
+    const comments = await this.comments.listAfter(articleId, afterId, page.limit + 1)
+    const last = comments[page.limit - 1]
+    if (last && comments.length > page.limit) page.nextCursor = { id: last.id }
+    return this.requestFilter.pick(comments.slice(0, page.limit))
+  }
+
+  @Action({ summary: 'Comment on an article', input: NewComment, output: Comment })
+  async actionCreateComments({
+    id,
+    relationId,
+    ...fields
+  }: NewComment & { id: string; relationId?: string }): Promise<Comment> {
+    if (relationId) throw new HttpError(400, 'A new comment gets its id from the server. POST to the list')
+    const comment = await this.comments.add(await this.existingArticleId(id), fields)
+    this.response.headers.location = this.link('readComments', { id, relationId: comment.id })
+    return comment
+  }
+
+  @Action({ summary: 'Delete a comment' })
+  async actionDeleteComments({ id, relationId }: { id: string; relationId?: string }): Promise<void> {
+    if (!relationId || !(await this.comments.remove(Number(id), Number(relationId)))) noSuch('comment')
+  }
+
+  private async existingArticleId(id: string): Promise<number> {
+    return (await this.articles.find(Number(id), ['id']))?.id ?? noSuch('article')
+  }
+}
+
+function noSuch(thing: string): never {
+  throw new HttpError(404, `No such ${thing}`)
+}
