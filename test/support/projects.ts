@@ -1,0 +1,76 @@
+import { execFile, spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { createServer } from 'node:net'
+import { tmpdir } from 'node:os'
+import { dirname, join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url))
+export const TSC = join(ROOT, 'node_modules/typescript/bin/tsc')
+
+// A child that inherited this would report to our test runner instead of printing.
+const { NODE_TEST_CONTEXT: _, ...ENVIRONMENT } = process.env
+
+/** A folder that is removed after the test. Inside the project, its files can import the project's packages. */
+export function scratchFolder(t, files = {}, { insideProject = false } = {}) {
+  const parent = insideProject ? join(ROOT, '.scratch') : tmpdir()
+  mkdirSync(parent, { recursive: true })
+  const folder = mkdtempSync(join(parent, 'restful-kit-'))
+  t.after(() => rmSync(folder, { recursive: true, force: true }))
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true })
+    writeFileSync(join(folder, name), text)
+  }
+  return folder
+}
+
+export function run(command, args, { env, ...options } = {}) {
+  return new Promise((resolve) => {
+    execFile(
+      command,
+      args,
+      { cwd: ROOT, env: { ...ENVIRONMENT, ...env }, ...options },
+      (error, stdout, stderr) =>
+        resolve({ status: error ? (error.code ?? 1) : 0, stdout, output: stdout + stderr }),
+    )
+  })
+}
+
+/** Starts a program, and resolves once its output matches `ready`. */
+export async function start(t, command, args, { ready, env, cwd = ROOT }) {
+  const child = spawn(command, args, { cwd, env: { ...ENVIRONMENT, ...env } })
+  const exited = once(child, 'close')
+  let output = ''
+  t.after(() => child.kill('SIGKILL'))
+  await new Promise((resolve, reject) => {
+    const listen = (chunk) => {
+      output += chunk
+      if (ready.test(output)) resolve()
+    }
+    child.stdout.on('data', listen)
+    child.stderr.on('data', listen)
+    exited.then(() => reject(new Error(`${command} ended before it was ready:\n${output}`)), reject)
+  })
+  return {
+    child,
+    output: () => output,
+    async stop(signal = 'SIGTERM') {
+      child.kill(signal)
+      return (await exited)[0]
+    },
+  }
+}
+
+export async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1')
+  await once(server, 'listening')
+  const { port } = server.address()
+  await new Promise((resolve) => server.close(resolve))
+  return port
+}
+
+export function tsconfig(compilerOptions = {}) {
+  const strict = { target: 'es2022', module: 'nodenext', strict: true, skipLibCheck: true, types: ['node'] }
+  return JSON.stringify({ compilerOptions: { ...strict, ...compilerOptions } })
+}

@@ -1,0 +1,36 @@
+import assert from 'node:assert/strict'
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { test } from 'node:test'
+import { run, scratchFolder, TSC, tsconfig } from '../support/projects.js'
+
+const fixture = (name) => readFileSync(new URL(`../fixtures/types/${name}`, import.meta.url), 'utf8')
+
+for (const experimentalDecorators of [false, true]) {
+  const mode = experimentalDecorators ? 'under experimentalDecorators' : 'in standard mode'
+  const project = (t, name, options) =>
+    scratchFolder(
+      t,
+      { [name]: fixture(name), 'tsconfig.json': tsconfig({ experimentalDecorators, ...options }) },
+      { insideProject: true },
+    )
+
+  // A wrong line that compiled would leave its @ts-expect-error unused, which is an error too.
+  test(`what fits compiles and what does not fails, ${mode}`, async (t) => {
+    const folder = project(t, 'arguments.ts', { noEmit: true, skipLibCheck: false })
+    assert.deepEqual(await run(process.execPath, [TSC, '-p', folder]), { status: 0, stdout: '', output: '' })
+  })
+
+  test(`decorators run ${mode}, compiled by tsc and by tsx`, async (t) => {
+    const cwd = project(t, 'program.ts', {})
+    assert.equal((await run(process.execPath, [TSC, '-p', cwd])).output, '')
+    assert.equal(
+      readFileSync(join(cwd, 'program.js'), 'utf8').includes('__esDecorate'),
+      !experimentalDecorators,
+    )
+    for (const args of [['program.js'], ['--import', 'tsx', 'program.ts']]) {
+      const { output } = await run(process.execPath, args, { cwd })
+      assert.equal(output, `${experimentalDecorators ? 'string' : 'object'} "Hello, Ann" 8 404\n`)
+    }
+  })
+}
