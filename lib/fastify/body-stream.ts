@@ -1,5 +1,6 @@
+import type { IncomingHttpHeaders } from 'node:http'
 import type { Readable } from 'node:stream'
-import type { FastifyInstance, FastifyRequest, preParsingHookHandler } from 'fastify'
+import type { FastifyInstance, FastifyRequest } from 'fastify'
 
 const BODY_STREAM = Symbol('restful.bodyStream')
 const WELL_FORMED_TYPE = /^[\w!#$&^.+-]+\/[\w!#$&^.+-]+ *(?:;|$)/
@@ -7,10 +8,11 @@ const WELL_FORMED_TYPE = /^[\w!#$&^.+-]+\/[\w!#$&^.+-]+ *(?:;|$)/
 type WithBodyStream = FastifyRequest & { [BODY_STREAM]?: Readable }
 
 /** The lifecycle reads the body itself, after authorization. */
-export function leaveBodiesUnread(scope: FastifyInstance): void {
+export function leaveBodiesUnread(scope: FastifyInstance, knownTypes: readonly string[]): void {
   scope.removeAllContentTypeParsers()
   scope.decorateRequest(BODY_STREAM, undefined)
-  scope.addContentTypeParser('*', (request: WithBodyStream, stream, done) => {
+  // "*" alone would do, but Fastify remembers its look-up only for a type that is named.
+  scope.addContentTypeParser([...knownTypes, '*'], (request: WithBodyStream, stream, done) => {
     request[BODY_STREAM] = stream
     done(null)
   })
@@ -23,9 +25,7 @@ export function bodyStreamOf(request: WithBodyStream): Readable | undefined {
 }
 
 /** Fastify refuses a malformed `Content-Type` at once, even if there is no body for it to describe. */
-export const hideMalformedType: preParsingHookHandler = (request, _reply, stream, done) => {
-  const type = request.headers['content-type']
-  if (type !== undefined && !WELL_FORMED_TYPE.test(type))
-    request.headers = { ...request.headers, 'content-type': undefined }
-  done(null, stream)
+export function dropMalformedType(headers: IncomingHttpHeaders): void {
+  const type = headers['content-type']
+  if (type !== undefined && !WELL_FORMED_TYPE.test(type)) delete headers['content-type']
 }

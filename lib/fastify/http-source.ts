@@ -2,9 +2,10 @@ import type { IncomingHttpHeaders } from 'node:http'
 import { finished, type Readable } from 'node:stream'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Logger } from '../core/http/logger.js'
-import type { RequestSource } from '../core/http/request-source.js'
+import type { Representation, RequestSource } from '../core/http/request-source.js'
 import { bodyStreamOf } from './body-stream.js'
 import type { Routed } from './routing.js'
+import { send } from './send.js'
 
 export class HttpSource implements RequestSource {
   readonly method: string
@@ -56,6 +57,10 @@ export class HttpSource implements RequestSource {
       this.#signal = controller.signal
     }
     return this.#signal
+  }
+
+  respond(representation: Representation): void {
+    send(this.httpReply, this.method, representation)
   }
 
   whenDone(callback: () => void): void {

@@ -7,7 +7,6 @@ import type {
   RouteOptions,
 } from 'fastify'
 import type { Application, Endpoint } from '../core/application/application.js'
-import { isRead } from '../core/application/delivery.js'
 import { startupError } from '../core/errors/startup-error.js'
 import { labelOf } from '../core/presenter/action-description.js'
 import type { Mask } from '../core/routing/mask-nodes.js'
@@ -15,12 +14,11 @@ import { parseMask } from '../core/routing/mask-parser.js'
 import { isPlain, shapesOf } from '../core/routing/path-shapes.js'
 import type { RouteCandidate } from '../core/routing/route-candidate.js'
 import type { RouteMatch } from '../core/routing/route-table.js'
-import { hideMalformedType, leaveBodiesUnread } from './body-stream.js'
+import { leaveBodiesUnread } from './body-stream.js'
 import { HttpSource } from './http-source.js'
 import { RouteRegistrar } from './route-registrar.js'
 import { routeUrlsOf } from './route-urls.js'
 import { Routing } from './routing.js'
-import { send } from './send.js'
 
 /** Serves an application from a Fastify scope of its own, so that nothing here touches the host's routes. */
 export function mount(scope: FastifyInstance, application: Application, outerPrefix: string): void {
@@ -29,14 +27,10 @@ export function mount(scope: FastifyInstance, application: Application, outerPre
   const routing = new Routing(scope, application, /[^/]/.test(prefix) ? territory : undefined)
   const registrar = new RouteRegistrar(scope)
 
-  leaveBodiesUnread(scope)
+  leaveBodiesUnread(scope, application.settings.formats.readableTypes)
   scope.setErrorHandler((error, request, reply) => {
     const routed = routing.of(request)
-    send(
-      reply,
-      routed.method,
-      application.handleError(new HttpSource(request, reply, routed), error, routed.match),
-    )
+    application.handleError(new HttpSource(request, reply, routed), error, routed.match)
   })
 
   addUnmatchedRoute(registrar, routing, application, territory, scope.supportedMethods)
@@ -56,11 +50,7 @@ function addUnmatchedRoute(
   // A hook, and not the handler, since Fastify would look at the body first.
   const answer: preParsingHookHandler = (request, reply) => {
     const routed = routing.of(request)
-    send(
-      reply,
-      routed.method,
-      application.handleUnmatched(new HttpSource(request, reply, routed), routed.allowed),
-    )
+    application.handleUnmatched(new HttpSource(request, reply, routed), routed.allowed)
   }
   registrar.add(
     { method: methods, url: '', constraints: routing.constraintFor(), preParsing: answer, handler: () => {} },
@@ -71,11 +61,7 @@ function addUnmatchedRoute(
 function addActionRoutes(registrar: RouteRegistrar, routing: Routing, application: Application): void {
   const handler: RouteHandlerMethod = (request, reply) => {
     const routed = routing.of(request)
-    send(
-      reply,
-      routed.method,
-      application.handle(new HttpSource(request, reply, routed), routed.match as RouteMatch<Endpoint>),
-    )
+    application.handle(new HttpSource(request, reply, routed), routed.match as RouteMatch<Endpoint>)
   }
   const correctParams: onRequestHookHandler = (request, _reply, done) => {
     request.params = { ...routing.of(request).match?.params }
@@ -86,8 +72,6 @@ function addActionRoutes(registrar: RouteRegistrar, routing: Routing, applicatio
     const { method, options, description } = candidate.route
     const constraints = { ...options.fastify?.constraints, ...routing.constraintFor(candidate) }
     const declared = { ...options.fastify, method, url: '', constraints, handler } as RouteOptions
-    if (!isRead(method))
-      declared.preParsing = [declared.preParsing ?? [], hideMalformedType].flat() as preParsingHookHandler[]
     const others = otherMethodsFor(method, application.settings.methodOverride)
     const route = registrar.add(declared, routeUrlsOf(candidate.shape), correctParams)
     if (!route || !registrar.addMethods(route, others))

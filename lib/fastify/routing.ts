@@ -7,6 +7,7 @@ import type { Mask } from '../core/routing/mask-nodes.js'
 import { decodePath } from '../core/routing/path-text.js'
 import type { RouteCandidate } from '../core/routing/route-candidate.js'
 import type { RouteMatch } from '../core/routing/route-table.js'
+import { dropMalformedType } from './body-stream.js'
 
 /** What the route table made of a request. */
 export interface Routed {
@@ -82,6 +83,7 @@ export class Routing {
     const allowed = match ? NO_METHODS : table.allowedMethods(address)
     if (!match && allowed.length === 0 && !this.#isOurs(decoded)) return undefined
 
+    if (match) dropMalformedType(headers)
     request[this.#mark] = { method, path, search, match, allowed }
     return match ? this.#ids.get(match.candidate) : UNMATCHED
   }

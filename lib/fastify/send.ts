@@ -1,24 +1,10 @@
 import { Readable } from 'node:stream'
 import type { FastifyReply } from 'fastify'
-import type { Representation } from '../core/application/representation.js'
-import { isThenable, type MaybePromise } from '../core/data/maybe-promise.js'
+import type { Representation } from '../core/http/request-source.js'
 
-/** Sends a representation, now or when it is ready. `method` is the request's, after any override. */
-export function send(reply: FastifyReply, method: string, result: MaybePromise<Representation>): void {
-  if (!isThenable(result)) {
-    write(reply, method, result)
-    return
-  }
-  Promise.resolve(result)
-    .then((representation) => write(reply, method, representation))
-    .catch((error) => reply.send(error))
-}
-
-function write(
-  reply: FastifyReply,
-  method: string,
-  { status, headers, contentType, payload }: Representation,
-): void {
+/** `method` is the request's, after any override. */
+export function send(reply: FastifyReply, method: string, representation: Representation): void {
+  const { status, headers, contentType, payload } = representation
   const isUnwanted = reply.sent || method === 'HEAD'
   if (isUnwanted && payload instanceof Readable) payload.destroy()
   // The action answered through Fastify's reply, or a timeout did.

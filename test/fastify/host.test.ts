@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict'
+import { AsyncLocalStorage } from 'node:async_hooks'
 import { request as httpRequest } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { test } from 'node:test'
@@ -6,7 +7,7 @@ import formbody from '@fastify/formbody'
 import multipart from '@fastify/multipart'
 import rateLimit from '@fastify/rate-limit'
 import { DELETE, GET, POST, ResourcePresenter, restful } from 'restful-kit'
-import { assertError, FORM_BODY, JSON_BODY, serve, XML_BODY } from '../support/api.js'
+import { assertError, FORM_BODY, JSON_BODY, serve, serveAction, XML_BODY } from '../support/api.js'
 
 const LONG = 'x'.repeat(300)
 
@@ -142,4 +143,16 @@ test('a request target in absolute form is routed by its path', async (t) => {
     httpRequest({ host: '127.0.0.1', port, path: `http://127.0.0.1:${port}/notes/7` }, resolve).end()
   })
   assert.equal(await text(response), '"public"')
+})
+
+test('the host’s async context reaches the action, past the wait for the body', async (t) => {
+  const context = new AsyncLocalStorage()
+  const host = async (app) =>
+    app.addHook('onRequest', (_request, _reply, done) => context.run('traced', done))
+  const api = await serveAction(t, () => context.getStore(), { host })
+  const response = await fetch(`${await api.listen()}/it`, {
+    method: 'POST',
+    body: new URLSearchParams({ a: 'x'.repeat(200_000) }),
+  })
+  assert.equal(await response.json(), 'traced')
 })

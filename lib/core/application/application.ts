@@ -1,4 +1,3 @@
-import { andThen, attempt, type MaybePromise } from '../data/maybe-promise.js'
 import { Container } from '../di/container.js'
 import { Lifetime } from '../di/lifetime.js'
 import { HttpError } from '../errors/http-error.js'
@@ -13,12 +12,10 @@ import { expandDecorators, expandRoute } from '../presenter/route-expansion.js'
 import { printMask } from '../routing/mask-nodes.js'
 import { type RouteMatch, RouteTable } from '../routing/route-table.js'
 import { type ActionPlan, planAction, planWithoutAction, type RequestPlan } from './action-plan.js'
-import { presentError } from './error-presentation.js'
 import { Exchange, type Surroundings } from './exchange.js'
-import { prepareSteps, runLifecycle, type Step } from './lifecycle.js'
+import { prepareSteps, respondWithError, runLifecycle, type Step } from './lifecycle.js'
 import { Links } from './links.js'
 import { type RestfulOptions, resolveOptions, type Settings } from './options.js'
-import type { Representation } from './representation.js'
 
 /** A route, ready to run. */
 export interface Endpoint extends ActionPlan {
@@ -87,42 +84,35 @@ export class Application implements Surroundings {
     this.#log = log
   }
 
-  handle(source: RequestSource, match: RouteMatch<Endpoint>): MaybePromise<Representation> {
-    const exchange = this.#exchangeFor(source, match)
-    return withCleanUp(exchange, runLifecycle(exchange, match.candidate.route.steps))
+  handle(source: RequestSource, match: RouteMatch<Endpoint>): void {
+    runLifecycle(this.#exchangeFor(source, match), match.candidate.route.steps)
   }
 
   /** Answers a request that reached no action, given the methods that its address does allow. */
-  handleUnmatched(source: RequestSource, allowed: readonly string[]): MaybePromise<Representation> {
+  handleUnmatched(source: RequestSource, allowed: readonly string[]): void {
     const headers = { allow: allowed.join(', ') }
+    const message = `This resource allows only ${headers.allow}`
     if (allowed.length === 0)
-      return this.handleError(source, new HttpError(404, 'There is no resource at this address'))
-    if (source.method === 'OPTIONS') return { status: 204, headers }
-    return this.handleError(
-      source,
-      new HttpError(405, `This resource allows only ${headers.allow}`, { headers }),
-    )
+      this.handleError(source, new HttpError(404, 'There is no resource at this address'))
+    else if (source.method === 'OPTIONS') source.respond({ status: 204, headers })
+    else this.handleError(source, new HttpError(405, message, { headers }))
   }
 
   /** Answers with an error from outside the lifecycle, in the format that the request asks for. */
-  handleError(
-    source: RequestSource,
-    error: unknown,
-    match?: RouteMatch<Endpoint>,
-  ): MaybePromise<Representation> {
+  handleError(source: RequestSource, error: unknown, match?: RouteMatch<Endpoint>): void {
     const exchange = match
       ? this.#exchangeFor(source, match)
       : new Exchange(this, source, this.#planWithoutAction, {})
-    // Where JSONP is refused, the first error is still the one to report.
-    attempt(
-      () => exchange.delivery.honourJsonpKey(),
-      () => {},
-    )
-    return withCleanUp(exchange, presentError(exchange, error))
+    try {
+      exchange.delivery.honourJsonpKey()
+    } catch {
+      // Where JSONP is refused, the first error is still the one to report.
+    }
+    respondWithError(exchange, error)
   }
 
   close(): Promise<void> {
-    return dispose(this.container.singletons, this.#log)
+    return this.container.singletons.dispose(this.#log)
   }
 
   #exchangeFor(source: RequestSource, { candidate, params }: RouteMatch<Endpoint>): Exchange<Endpoint> {
@@ -145,20 +135,7 @@ export class Application implements Surroundings {
       for (const presenter of catalogue.all) assertNoHookFields(construct(presenter.type), presenter)
       if (this.settings.errorPresenter) construct(this.settings.errorPresenter)
     } finally {
-      await dispose(trial.lifetime, this.#log)
+      await trial.lifetime.dispose(this.#log)
     }
   }
-}
-
-// A streamed response may still be using the request's services, so they close after it has been sent.
-function withCleanUp(exchange: Exchange, result: MaybePromise<Representation>): MaybePromise<Representation> {
-  return andThen(result, (representation) => {
-    const { usedLifetime, source } = exchange
-    if (usedLifetime?.needsDisposal) source.whenDone(() => void dispose(usedLifetime, source.log))
-    return representation
-  })
-}
-
-function dispose(lifetime: Lifetime, log: Logger): Promise<void> {
-  return lifetime.dispose((err) => log.error({ err }, 'A service could not be disposed'))
 }

@@ -3,12 +3,13 @@ import { inspect } from 'node:util'
 import { andThen, attempt, type MaybePromise } from '../data/maybe-promise.js'
 import { Media } from '../data/media.js'
 import { HttpError } from '../errors/http-error.js'
+import type { Representation } from '../http/request-source.js'
 import type { Format } from '../mapping/formats.js'
 import { jsonMapper } from '../mapping/json.js'
 import { Mime } from '../mapping/mapper.js'
 import { errorBody } from './error-bodies.js'
 import type { Exchange } from './exchange.js'
-import { type Representation, represent } from './representation.js'
+import { represent } from './representation.js'
 
 // These spoke of the resource that is no longer being sent.
 const RESOURCE_HEADERS =

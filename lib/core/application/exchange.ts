@@ -1,10 +1,9 @@
-import type { MaybePromise } from '../data/maybe-promise.js'
 import type { DataRecord } from '../data/records.js'
 import type { Container, RequestServices } from '../di/container.js'
 import { Lifetime } from '../di/lifetime.js'
 import { QueryFilter } from '../filter/query-filter.js'
 import type { Logger } from '../http/logger.js'
-import type { RequestSource } from '../http/request-source.js'
+import type { Representation, RequestSource } from '../http/request-source.js'
 import { type BodyAccess, IncomingRequest } from '../http/resource-request.js'
 import { OutgoingResponse } from '../http/resource-response.js'
 import { readForm } from '../mapping/form.js'
@@ -43,7 +42,6 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
   /** What is to be sent; `undefined` for nothing. */
   data: unknown
   presenter: ResourcePresenter | undefined
-  parsedBody: ParsedBody | undefined
   isValidated = false
   usedInput: RequestInput | undefined
   usedFilter: QueryFilter | undefined
@@ -61,7 +59,6 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
     this.params = params
     this.argument = params
     this.delivery = new Delivery(app.settings, source, plan.offer, extension)
-    this.parsedBody = source.body ? undefined : EMPTY_BODY
   }
 
   get resource(): unknown {
@@ -102,6 +99,10 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
     return this.source.log
   }
 
+  get hasQuery(): boolean {
+    return this.source.search !== ''
+  }
+
   get rawQuery(): DataRecord {
     const { search } = this.source
     this.#rawQuery ??= search === '' ? {} : readForm(search, this.plan.input.limits, 'The query').toData()
@@ -112,6 +113,10 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
     const { body, headers } = this.source
     this.#body ??= new RequestBody(body, headers, this.app.settings.formats, this.plan.input.limits)
     return this.#body
+  }
+
+  get parsedBody(): ParsedBody | undefined {
+    return this.source.body ? this.#body?.parsed : EMPTY_BODY
   }
 
   construct<Presenter extends ResourcePresenter>(type: new () => Presenter): Presenter {
@@ -127,11 +132,8 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
       this.data = undefined
   }
 
-  readBody(): MaybePromise<void> {
-    if (this.parsedBody) return
-    return this.body.parse().then((parsed) => {
-      this.parsedBody = parsed
-    })
+  readBody(): Promise<unknown> | undefined {
+    return this.parsedBody ? undefined : this.body.parse()
   }
 
   readBytes(): Promise<Buffer> {
@@ -141,6 +143,13 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
   async readInput(): Promise<RequestInput> {
     await this.readBody()
     return this.input
+  }
+
+  respond(representation: Representation): void {
+    const { source, usedLifetime } = this
+    // A streamed response may still be using the request's services, so they close after it has been sent.
+    if (usedLifetime?.needsDisposal) source.whenDone(() => void usedLifetime.dispose(source.log))
+    source.respond(representation)
   }
 
   link(target: string, params?: LinkParams): string {

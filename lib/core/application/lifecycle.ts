@@ -1,10 +1,10 @@
-import { andThen, attempt, inTurn, type MaybePromise } from '../data/maybe-promise.js'
+import { andThen, attempt, isThenable, type MaybePromise } from '../data/maybe-promise.js'
 import { ResourcePresenter } from '../presenter/resource-presenter.js'
 import type { ActionPlan } from './action-plan.js'
 import { presentError } from './error-presentation.js'
 import type { Exchange } from './exchange.js'
 import { addPagingHeaders, applyConverters, applyOutputSchema } from './output-steps.js'
-import { type Representation, represent } from './representation.js'
+import { represent } from './representation.js'
 
 export type Step = (exchange: Exchange<ActionPlan>) => unknown
 
@@ -28,22 +28,32 @@ export function prepareSteps(plan: ActionPlan, hasConverters: boolean): Step[] {
     plan.output && applyOutputSchema,
     addPagingHeaders,
     hasConverters && applyConverters,
+    respond,
   ]
   return steps.filter((step) => typeof step === 'function')
 }
 
-/** Runs the steps and writes their data. An error at any point goes to the error presenter instead. */
-export function runLifecycle(
-  exchange: Exchange<ActionPlan>,
-  steps: readonly Step[],
-): MaybePromise<Representation> {
-  return attempt(
-    () =>
-      andThen(
-        inTurn(steps, (step) => step(exchange)),
-        () => represent(exchange),
-      ),
-    (error) => presentError(exchange, error),
+/** Waits only for steps that are async. An error at any step goes to the error presenter instead of the rest. */
+export function runLifecycle(exchange: Exchange<ActionPlan>, steps: readonly Step[], from = 0): void {
+  try {
+    for (let index = from; index < steps.length; index++) {
+      const result = steps[index]?.(exchange)
+      if (!isThenable(result)) continue
+      Promise.resolve(result).then(
+        () => runLifecycle(exchange, steps, index + 1),
+        (error) => respondWithError(exchange, error),
+      )
+      return
+    }
+  } catch (error) {
+    respondWithError(exchange, error)
+  }
+}
+
+export function respondWithError(exchange: Exchange, error: unknown): void {
+  attempt(
+    () => andThen(presentError(exchange, error), (representation) => exchange.respond(representation)),
+    (err) => exchange.log.error({ err }, 'No response could be sent'),
   )
 }
 
@@ -60,7 +70,7 @@ function callHook(name: string): Step {
   return (exchange) => call(exchange, name, undefined)
 }
 
-function readBody(exchange: Exchange): MaybePromise<void> {
+function readBody(exchange: Exchange): unknown {
   return exchange.readBody()
 }
 
@@ -86,6 +96,10 @@ function callAction(name: string): Step {
       exchange.usedInput?.assertNoErrors()
     })
   }
+}
+
+function respond(exchange: Exchange): MaybePromise<void> {
+  return andThen(represent(exchange), (representation) => exchange.respond(representation))
 }
 
 function call({ presenter }: Exchange, name: string, argument: unknown): unknown {

@@ -1,8 +1,8 @@
 import { validateHeaderValue } from 'node:http'
-import type { Readable } from 'node:stream'
 import { andThen, type MaybePromise } from '../data/maybe-promise.js'
 import { asBuffer, Media } from '../data/media.js'
 import { toPlainData } from '../data/plain-data.js'
+import type { Representation } from '../http/request-source.js'
 import { checkedHeaders, type ResponseHeaders } from '../http/resource-response.js'
 import type { Format } from '../mapping/formats.js'
 import { writeJsonp } from '../mapping/jsonp.js'
@@ -11,15 +11,6 @@ import { acceptableOf, notAcceptable } from '../mapping/negotiation.js'
 import type { ActionPlan } from './action-plan.js'
 import { isRead } from './delivery.js'
 import type { Exchange } from './exchange.js'
-
-/** A response that is ready for the wire. */
-export interface Representation {
-  readonly status: number
-  /** With their names in lower case. One here wins over `contentType`. */
-  readonly headers: ResponseHeaders | undefined
-  readonly contentType?: string
-  readonly payload?: string | Buffer | Readable
-}
 
 const NO_SNIFFING = { 'x-content-type-options': 'nosniff' }
 

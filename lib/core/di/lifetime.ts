@@ -1,3 +1,4 @@
+import type { Logger } from '../http/logger.js'
 import type { Binding } from './module.js'
 
 /** The services of the application or of one request, and what it takes to close them. */
@@ -17,12 +18,12 @@ export class Lifetime {
   }
 
   /** Newest first, so that nothing outlives what it needs. One failure does not stop the rest. */
-  async dispose(onError: (error: unknown) => void): Promise<void> {
+  async dispose(log: Logger): Promise<void> {
     for (const dispose of this.#disposers.splice(0).reverse()) {
       try {
         await dispose()
-      } catch (error) {
-        onError(error)
+      } catch (err) {
+        log.error({ err }, 'A service could not be disposed')
       }
     }
   }

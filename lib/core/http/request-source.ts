@@ -2,8 +2,18 @@ import type { IncomingHttpHeaders } from 'node:http'
 import type { Readable } from 'node:stream'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Logger } from './logger.js'
+import type { ResponseHeaders } from './resource-response.js'
 
-/** What a door, such as the Fastify plugin, knows of a request. */
+/** A response that is ready for the wire. */
+export interface Representation {
+  readonly status: number
+  /** With their names in lower case. One here wins over `contentType`. */
+  readonly headers: ResponseHeaders | undefined
+  readonly contentType?: string
+  readonly payload?: string | Buffer | Readable
+}
+
+/** What a door, such as the Fastify plugin, knows of a request, and its way back to the client. */
 export interface RequestSource {
   readonly id: string
   /** After any override. */
@@ -22,6 +32,7 @@ export interface RequestSource {
   readonly log: Logger
   readonly httpRequest: FastifyRequest | undefined
   readonly httpReply: FastifyReply | undefined
+  respond(representation: Representation): void
   /** Calls back once the response has been sent, or never will be. */
   whenDone(callback: () => void): void
 }

@@ -1,4 +1,5 @@
 import type { Readable } from 'node:stream'
+import type { MaybePromise } from '../data/maybe-promise.js'
 import { HttpError } from '../errors/http-error.js'
 
 const MOST_LOOSE_CHUNKS = 1024
@@ -22,10 +23,14 @@ export class ByteCollector {
 }
 
 /**
- * Hands each chunk to `take`, and resolves to the size. If `take` throws it stops listening, but unlike
+ * Hands each chunk to `take`, and resolves to what `finish` gives. If `take` throws it stops listening, but unlike
  * `for await` it leaves the connection whole, so that the refusal can still be sent.
  */
-export function consume(stream: Readable, take: (chunk: Buffer) => void): Promise<number> {
+export function consume<Result>(
+  stream: Readable,
+  take: (chunk: Buffer) => void,
+  finish: (size: number) => MaybePromise<Result>,
+): Promise<Result> {
   return new Promise((resolve, reject) => {
     let size = 0
     const onData = (data: Buffer | string): void => {
@@ -34,7 +39,14 @@ export function consume(stream: Readable, take: (chunk: Buffer) => void): Promis
       try {
         take(chunk)
       } catch (error) {
-        stream.off('data', onData)
+        stream.off('data', onData).off('end', onEnd)
+        reject(error)
+      }
+    }
+    const onEnd = (): void => {
+      try {
+        resolve(finish(size))
+      } catch (error) {
         reject(error)
       }
     }
@@ -45,9 +57,10 @@ export function consume(stream: Readable, take: (chunk: Buffer) => void): Promis
     if (stream.readableEnded) reject(new Error('The body was already read by a hook of the host'))
     else if (stream.destroyed) onBroken()
     stream.on('data', onData)
-    stream.on('end', () => resolve(size))
+    stream.on('end', onEnd)
     stream.on('error', onBroken)
     stream.on('close', onBroken)
-    stream.resume()
+    // A hook of the host may have paused it, which a listener alone does not undo.
+    if (stream.isPaused()) stream.resume()
   })
 }

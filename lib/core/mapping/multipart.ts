@@ -62,13 +62,17 @@ export function readMultipart(stream: Readable, contentType: string, limits: Lim
       else resolve({ fields: tree.toData(), files })
     })
 
-    consume(stream, (chunk) => {
+    const take = (chunk: Buffer): void => {
       if (failure) throw failure
       // A file's bytes are reported a little after they are written, hence the slack until the end.
       if (otherBytes > limits.body + limits.fileSize) throw pastLimit('body', limits)
       otherBytes += chunk.length
       parser.write(chunk)
-    }).then((size) => (size === 0 ? resolve({ fields: {}, files }) : parser.end()), fail)
+    }
+    consume(stream, take, (size) => size).then(
+      (size) => (size === 0 ? resolve({ fields: {}, files }) : parser.end()),
+      fail,
+    )
   })
 }
 

@@ -34,13 +34,16 @@ export class RequestBody {
   /** In lower case, without parameters; empty if the request names none. */
   readonly type: string
   readonly mapper: Mapper | undefined
+  /** Set once `parse()` has succeeded. */
+  parsed: ParsedBody | undefined
   readonly #charset: string | undefined
   readonly #stream: Readable | undefined
   readonly #headers: IncomingHttpHeaders
   readonly #formats: Formats
   readonly #limits: Limits
-  #bytes: Promise<Buffer> | undefined
-  #parsed: Promise<ParsedBody> | undefined
+  #bytes: Buffer | undefined
+  #reading: Promise<unknown> | undefined
+  #parsing: Promise<ParsedBody> | undefined
 
   constructor(stream: Readable | undefined, headers: IncomingHttpHeaders, formats: Formats, limits: Limits) {
     const { type, charset } = contentTypeOf(headers['content-type'] ?? '')
@@ -53,17 +56,19 @@ export class RequestBody {
     this.#limits = limits
   }
 
-  bytes(): Promise<Buffer> {
-    this.#bytes ??= this.#collect()
+  async bytes(): Promise<Buffer> {
+    await (this.#reading ?? this.#read((bytes) => bytes)).catch((error) => {
+      // A body that could not be parsed still has its bytes.
+      if (!this.#bytes) throw error
+    })
+    if (!this.#bytes)
+      throw new Error('An upload keeps no raw bytes. Call request.bytes() in startup() to have them')
     return this.#bytes
   }
 
   parse(): Promise<ParsedBody> {
-    this.#parsed ??=
-      this.mapper === multipartMapper
-        ? this.#parseUpload()
-        : this.#bytesOfKnownType().then((it) => this.#map(it))
-    return this.#parsed
+    this.#parsing ??= this.#startParsing()
+    return this.#parsing
   }
 
   contextFor(bytes: Buffer): ParseContext {
@@ -71,36 +76,44 @@ export class RequestBody {
     return { contentType: this.type, charset, limits: this.#limits, text: () => decodeBody(bytes, charset) }
   }
 
-  #collect(): Promise<Buffer> {
+  #startParsing(): Promise<ParsedBody> {
+    const stream = this.#stream
     const isUpload = this.mapper === multipartMapper
-    const allowance = isUpload ? multipartAllowance(this.#limits) : this.#limits.body
-    if (!this.#stream) return Promise.resolve(Buffer.alloc(0))
-    if (isUpload && this.#parsed) {
-      return Promise.reject(
-        new Error('An upload keeps no raw bytes. Call request.bytes() in startup() to have them'),
-      )
-    }
-    if (this.#declaredSize > allowance) return Promise.reject(pastLimit('body', this.#limits))
+    if (this.#reading)
+      return this.bytes().then((it) => (isUpload ? this.#parseUpload(Readable.from([it])) : this.#map(it)))
+    if (stream && !this.mapper && this.#declaredSize > 0) return Promise.reject(this.#unsupported())
+    if (!stream || !isUpload) return this.#read((bytes) => this.#map(bytes))
+    const parsing = this.#parseUpload(stream)
+    this.#reading = parsing
+    return parsing
+  }
 
+  // `finish` runs as the last chunk arrives, which spares the common request a chain of promises.
+  #read<Result>(finish: (bytes: Buffer) => MaybePromise<Result>): Promise<Result> {
+    const allowance = this.mapper === multipartMapper ? multipartAllowance(this.#limits) : this.#limits.body
     const collector = new ByteCollector()
-    return consume(this.#stream, (chunk) => {
+    const take = (chunk: Buffer): void => {
       collector.add(chunk)
       if (collector.size > allowance) throw pastLimit('body', this.#limits)
-    }).then(() => collector.join())
+    }
+    const reading =
+      this.#declaredSize > allowance
+        ? Promise.reject(pastLimit('body', this.#limits))
+        : consume(this.#stream ?? Readable.from([]), take, () => {
+            this.#bytes = collector.join()
+            return finish(this.#bytes)
+          })
+    this.#reading = reading
+    return reading
   }
 
   get #declaredSize(): number {
     return Number(this.#headers['content-length'] ?? 0)
   }
 
-  #bytesOfKnownType(): Promise<Buffer> {
-    const isRefused = this.#stream && !this.mapper && this.#declaredSize > 0
-    return isRefused ? Promise.reject(this.#unsupported()) : this.bytes()
-  }
-
   #map(bytes: Buffer): MaybePromise<ParsedBody> {
     const { mapper } = this
-    if (bytes.length === 0) return EMPTY_BODY
+    if (bytes.length === 0) return this.#keep(EMPTY_BODY)
     if (!mapper) throw this.#unsupported()
     const parsed = attempt(
       () => mapper.parse?.(bytes, this.contextFor(bytes)),
@@ -110,15 +123,18 @@ export class RequestBody {
     )
     return andThen(parsed, (value) => {
       assertSound(value, 1, this.#limits)
-      return { value, isTextual: mapper.textual === true, files: EMPTY_BODY.files }
+      return this.#keep({ value, isTextual: mapper.textual === true, files: EMPTY_BODY.files })
     })
   }
 
-  async #parseUpload(): Promise<ParsedBody> {
-    if (!this.#stream || this.#headers['content-length'] === '0') return EMPTY_BODY
-    const stream = this.#bytes ? Readable.from([await this.#bytes]) : this.#stream
+  async #parseUpload(stream: Readable): Promise<ParsedBody> {
     const { fields, files } = await readMultipart(stream, this.#headers['content-type'] ?? '', this.#limits)
-    return { value: fields, isTextual: true, files }
+    return this.#keep({ value: fields, isTextual: true, files })
+  }
+
+  #keep(parsed: ParsedBody): ParsedBody {
+    this.parsed = parsed
+    return parsed
   }
 
   #unsupported(): HttpError {
@@ -147,5 +163,7 @@ function assertSound(value: unknown, depth: number, limits: Limits): void {
   if (depth > limits.depth) throw pastLimit('depth', limits)
   // Harmless as it stands, but a later Object.assign() would make it a prototype.
   if (!isList && Object.hasOwn(value, '__proto__')) throw forbiddenKey()
-  for (const item of isList ? value : Object.values(value)) assertSound(item, depth + 1, limits)
+  for (const item of isList ? value : Object.values(value)) {
+    if (typeof item !== 'string') assertSound(item, depth + 1, limits)
+  }
 }

@@ -13,7 +13,7 @@ export function decodeBody(bytes: Buffer, charset: string | undefined): string {
 
 /** The encoding that the first bytes prove, if they do. */
 export function encodingShownBy(bytes: Buffer): string | undefined {
-  const [first, second, third, fourth] = bytes
+  const { 0: first, 1: second, 2: third, 3: fourth } = bytes
   if (first === 0xef && second === 0xbb && third === 0xbf) return 'utf-8'
   if ((first === 0 && second === 0) || (third === 0 && fourth === 0)) return 'utf-32'
   // Every format here starts with ASCII, whose other byte in UTF-16 is zero.
@@ -23,8 +23,9 @@ export function encodingShownBy(bytes: Buffer): string | undefined {
 }
 
 export function decodeText(bytes: Buffer, charset: string, subject: string): string {
-  if (/^utf-?8$/i.test(charset)) {
-    if (isUtf8(bytes)) return bytes.toString()
+  if (charset === 'utf-8' || /^utf-?8$/i.test(charset)) {
+    const text = bytes.toString()
+    if (!text.includes(REPLACEMENT) || isUtf8(bytes)) return text
     throw misfit(subject, `UTF-8 (at byte ${firstBadByte(bytes)})`)
   }
   // TextDecoder takes ASCII for a name of windows-1252, which would let any byte pass.

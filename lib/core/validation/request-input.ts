@@ -22,6 +22,7 @@ export interface InputSettings {
 }
 
 export interface InputSource {
+  readonly hasQuery: boolean
   readonly rawQuery: DataRecord
   /** `undefined` until the body has been read. */
   readonly parsedBody: ParsedBody | undefined
@@ -148,19 +149,19 @@ export class RequestInput implements Input {
 
   get #fieldData(): DataRecord {
     const { body } = this
-    this.#merged ??= isPlainRecord(body) ? { ...this.query, ...body } : this.query
+    if (!isPlainRecord(body)) return this.query
+    this.#merged ??= this.#source.hasQuery ? { ...this.query, ...body } : body
     return this.#merged
   }
 
-  get #schemaQuery(): DataRecord {
+  get #schemaQuery(): DataRecord | undefined {
+    if (!this.#source.hasQuery) return undefined
     const { schema, convention, ownQueryKeys } = this.#settings
     const isForSchema = (key: string): boolean =>
       !ownQueryKeys.has(key) ||
       [key, convention.toCode?.(key) ?? key].some((it) => schema?.takes?.declares(it))
-    const entries = Object.entries(this.#source.rawQuery)
-    return entries.length === 0
-      ? {}
-      : this.#convertQuery(Object.fromEntries(entries.filter(([key]) => isForSchema(key))))
+    const entries = Object.entries(this.#source.rawQuery).filter(([key]) => isForSchema(key))
+    return this.#convertQuery(Object.fromEntries(entries))
   }
 
   #convertQuery(query: DataRecord): DataRecord {
@@ -175,9 +176,10 @@ export class RequestInput implements Input {
 
   #runRules(fields: FieldNode): RuleRun {
     const { convention, limits } = this.#settings
-    const uploads = this.files.map((file) => [convention.toCode?.(file.field) ?? file.field, file])
+    const entryOf = (file: UploadedFile): unknown[] => [convention.toCode?.(file.field) ?? file.field, file]
+    const { files } = this
     const data =
-      uploads.length === 0 ? this.#fieldData : { ...this.#fieldData, ...Object.fromEntries(uploads) }
+      files.length === 0 ? this.#fieldData : { ...this.#fieldData, ...Object.fromEntries(files.map(entryOf)) }
     return new RuleRun(fields, data, limits.errors, convention)
   }
 

@@ -34,6 +34,7 @@ export class RuleRun {
 
   /** One after another, so that a long list cannot flood a database with look-ups. */
   runCallbacks(): MaybePromise<void> {
+    if (this.#callbacks.length === 0) return
     return inTurn(this.#callbacks, ({ rule, value, path, hasFailedBefore }) => {
       if (this.issues.length > this.#mostIssues) return
       const verdict = attempt(
@@ -47,11 +48,6 @@ export class RuleRun {
       const judge = (passes: unknown): void => void (passes || this.#report(rule, path))
       return isThenable(verdict) ? verdict.then(judge) : judge(verdict)
     })
-  }
-
-  #visit(node: FieldNode, given: unknown): unknown {
-    const value = this.#applyRules(node.rules, given)
-    return node.children ? this.#visitInside(node.children, value) : value
   }
 
   #visitInside(children: readonly FieldNode[], value: unknown): unknown {
@@ -72,14 +68,18 @@ export class RuleRun {
   #visitMembers(children: readonly FieldNode[], source: DataRecord): DataRecord {
     const record: DataRecord = {}
     for (const child of children) {
-      for (const key of child.key === EVERY_ITEM ? Object.keys(source) : [child.key]) {
-        this.#path.push(key)
-        const value = this.#visit(child, this.#memberOf(source, key))
-        this.#path.pop()
-        if (value !== undefined) setOwn(record, key, value)
-      }
+      if (child.key !== EVERY_ITEM) this.#visitMember(child, child.key, source, record)
+      else for (const key of Object.keys(source)) this.#visitMember(child, key, source, record)
     }
     return record
+  }
+
+  #visitMember(node: FieldNode, key: string, source: DataRecord, record: DataRecord): void {
+    this.#path.push(key)
+    const checked = this.#applyRules(node.rules, this.#memberOf(source, key))
+    const value = node.children ? this.#visitInside(node.children, checked) : checked
+    this.#path.pop()
+    if (value !== undefined) setOwn(record, key, value)
   }
 
   // `api_url` arrives as `apiUrl`, and a rule may know it as `apiURL`.
@@ -116,7 +116,7 @@ export class RuleRun {
         continue
       }
       // Each rule judges what was sent: a postcode can be both INTEGER and five characters long.
-      const cast = definition.cast ? definition.cast(given, ...args) : given
+      const cast = definition.cast ? definition.cast(given, args) : given
       if (!definition.passes(cast, args, this.#data)) this.#report(rule, [...this.#path])
       else if (definition.cast && cast !== given) value = cast
     }

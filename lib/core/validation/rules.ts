@@ -53,7 +53,7 @@ export interface RuleDefinition<Args extends unknown[]> {
   /** Guards against arguments with which the rule would pass or fail everything. */
   takes?(...args: unknown[]): boolean
   /** The value as the action should get it. */
-  cast?(value: unknown, ...args: Args): unknown
+  cast?(value: unknown, args: Args): unknown
   passes(value: unknown, args: Args, data: DataRecord): unknown
   explain(...args: Args): string
 }
@@ -76,14 +76,14 @@ export const RULES: { [Name in Rule]: RuleDefinition<RuleArguments[Name]> } = {
   },
   equal: {
     takes: isScalar,
-    cast: (value, expected) => asOneOf(value, [expected]),
+    cast: asOneOf,
     passes: (value, [expected]) => value === expected,
     // The expected value may be a secret, such as the password that this field confirms.
     explain: () => 'does not have the expected value',
   },
   isIn: {
     takes: Array.isArray,
-    cast: asOneOf,
+    cast: (value, args) => asOneOf(value, args[0]),
     passes: (value, [allowed]) => allowed.includes(value as Scalar),
     explain: (allowed) => `must be one of: ${allowed.join(', ')}`,
   },
@@ -128,7 +128,7 @@ export const RULES: { [Name in Rule]: RuleDefinition<RuleArguments[Name]> } = {
   float: NUMBER,
   numeric: NUMBER,
   range: {
-    takes: (min, max) => [min, max].every((end) => end === null || typeof end === 'number'),
+    takes: (min, max) => isBound(min) && isBound(max),
     cast: toNumber,
     passes: (value, [min, max]) =>
       isNumeric(value) && (min === null || Number(value) >= min) && (max === null || Number(value) <= max),
@@ -150,6 +150,10 @@ export const RULES: { [Name in Rule]: RuleDefinition<RuleArguments[Name]> } = {
 
 function isScalar(value: unknown): boolean {
   return typeof value !== 'function' && (typeof value !== 'object' || value === null)
+}
+
+function isBound(value: unknown): boolean {
+  return value === null || typeof value === 'number'
 }
 
 function toNumber(value: unknown): unknown {

@@ -91,7 +91,11 @@ test('a schema’s names and records hold in both directions', async (t) => {
   })
   for (const both of [schema, z.toJSONSchema(schema)]) {
     let seen
-    const api = await serveAction(t, (_, valid) => structuredClone((seen = valid)), {
+    const action = (_, valid) => {
+      seen = valid
+      return structuredClone(valid)
+    }
+    const api = await serveAction(t, action, {
       convention,
       route: { input: both, output: both },
     })
