@@ -36,7 +36,8 @@ class Site implements Resolver {
   constructor(
     readonly container: Container,
     readonly request: RequestServices | undefined,
-    readonly name: string,
+    /** A class is asked for its name only when an error needs it: that is slow. */
+    readonly subject: { readonly name: string },
     readonly binding?: Binding,
     readonly parent?: Site,
   ) {}
@@ -46,7 +47,7 @@ class Site implements Resolver {
   }
 
   get chain(): string[] {
-    return [...(this.parent?.chain ?? []), this.name].filter((name) => name !== '')
+    return [...(this.parent?.chain ?? []), this.subject.name].filter((name) => name !== '')
   }
 
   isInside(binding: Binding): boolean {
@@ -71,15 +72,16 @@ export class Container implements Injector {
   async start(trial: RequestServices): Promise<void> {
     // Providers go first: they are what may be async, and a class that had to wait would be constructed twice.
     const bindings = [...this.#bindings.values()].sort((a, b) => Number(!a.provide) - Number(!b.provide))
-    for (const { key } of bindings) await this.#whenReady(() => new Site(this, trial, '').resolve(key))
+    for (const { key } of bindings)
+      await this.#whenReady(() => new Site(this, trial, { name: '' }).resolve(key))
   }
 
   get<Value>(key: InjectionKey<Value>): Value {
-    return new Site(this, undefined, 'injector.get()').resolve(key)
+    return new Site(this, undefined, { name: 'injector.get()' }).resolve(key)
   }
 
   construct<Value>(type: new () => Value, request: RequestServices): Value {
-    return injecting(new Site(this, request, type.name), () => new type())
+    return injecting(new Site(this, request, type), () => new type())
   }
 
   resolve(key: InjectionKey<unknown>, site: Site): unknown {
@@ -91,7 +93,7 @@ export class Container implements Injector {
     const inner = new Site(
       this,
       scope === 'singleton' ? undefined : site.request,
-      nameOfKey(key),
+      { name: nameOfKey(key) },
       binding,
       site,
     )
@@ -117,7 +119,7 @@ export class Container implements Injector {
     // The rejection is seen when the promise is awaited; until then it must not count as unhandled.
     const pending = Promise.resolve(value)
     pending.catch(() => {})
-    if (binding.scope !== 'singleton') throw startupError('RK_BINDING_ASYNC', site.name)
+    if (binding.scope !== 'singleton') throw startupError('RK_BINDING_ASYNC', site.subject.name)
     const notReady = new NotReady(binding, site.chain, pending)
     this.#pending.set(binding, notReady)
     throw notReady

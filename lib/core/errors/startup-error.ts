@@ -55,8 +55,6 @@ const CATALOGUE = {
 
 type Catalogue = typeof CATALOGUE
 
-export const STARTUP_ERROR_CODES: readonly string[] = Object.keys(CATALOGUE)
-
 export class StartupError extends Error {
   override readonly name: string = 'StartupError'
   readonly code: string

@@ -118,11 +118,8 @@ export class RequestInput implements Input {
   /** Runs the declared rules, and throws if anything so far was wrong. */
   validate(): MaybePromise<void> {
     const run = this.#fields && this.#runRules(this.#fields)
-    return andThen(run?.runCallbacks(), () => {
-      if (run?.issues.length) this.#issues = [...run.issues, ...this.#issues]
-      this.assertNoErrors()
-      this.#valid = this.#combine(run?.valid)
-    })
+    const pending = run?.runCallbacks()
+    return pending ? pending.then(() => this.#conclude(run)) : this.#conclude(run)
   }
 
   assertNoErrors(): void {
@@ -138,6 +135,12 @@ export class RequestInput implements Input {
         ? `. Only the first ${limits.errors} errors are listed (limits.errors)`
         : ''
     throw new HttpError(422, `Validation Failed: check ${listed}${cut}`, { errors })
+  }
+
+  #conclude(run: RuleRun | undefined): void {
+    if (run?.issues.length) this.#issues = [...run.issues, ...this.#issues]
+    this.assertNoErrors()
+    this.#valid = this.#combine(run?.valid)
   }
 
   get #parsed(): ParsedBody {

@@ -1,0 +1,58 @@
+import assert from 'node:assert/strict'
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { test } from 'node:test'
+import { ROOT, run, scratchFolder, TSC, tsconfig } from '../support/projects.js'
+import { read, samplesOf } from '../support/sources.js'
+
+const PAGES = [
+  'README.md',
+  ...readdirSync(join(ROOT, 'docs'))
+    .filter((it) => it.endsWith('.md'))
+    .map((it) => `docs/${it}`),
+]
+
+test('every TypeScript sample compiles', async (t) => {
+  const samples = PAGES.flatMap((page) =>
+    samplesOf(page, 'ts').map((code, index) => [`${page}-${index + 1}.ts`, code]),
+  )
+  assert.ok(samples.length > 15)
+  const files = { ...Object.fromEntries(samples), 'tsconfig.json': tsconfig({ noEmit: true }) }
+  assert.equal(
+    (await run(process.execPath, [TSC, '-p', scratchFolder(t, files, { insideProject: true })])).output,
+    '',
+  )
+})
+
+test('every link leads to a file and a heading that exist', () => {
+  const anchorOf = (heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .trim()
+      .replaceAll(' ', '-')
+  for (const page of PAGES) {
+    const prose = read(page).replace(/```[\s\S]*?```|`[^`\n]*`/g, '')
+    for (const [link, file, anchor] of prose.matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)) {
+      const target = file ? join(ROOT, dirname(page), file) : join(ROOT, page)
+      assert.ok(existsSync(target), `${page}: ${link}`)
+      if (anchor)
+        assert.ok(
+          readFileSync(target, 'utf8')
+            .match(/^#+ .*/gm)
+            .map(anchorOf)
+            .includes(anchor),
+          `${page}: ${link}`,
+        )
+    }
+  }
+})
+
+test('the README lists every page', () => {
+  for (const page of PAGES.slice(1)) assert.ok(read('README.md').includes(`](${page})`), page)
+})
+
+test('the docs list exactly the start-up errors of the catalogue', () => {
+  const codesIn = (file) => [...new Set(read(file).match(/\bRK_[A-Z_]+/g))].sort()
+  assert.deepEqual(codesIn('docs/errors.md'), codesIn('lib/core/errors/startup-error.ts'))
+})

@@ -1,0 +1,47 @@
+import assert from 'node:assert/strict'
+import { readdirSync } from 'node:fs'
+import { join, posix } from 'node:path'
+import { test } from 'node:test'
+import { ROOT, run } from '../support/projects.js'
+import { read } from '../support/sources.js'
+
+const LAYERS = ['core/', 'core/presenter/', 'core/application/', 'fastify/']
+const layerOf = (file) =>
+  LAYERS.some((it) => file.startsWith(it)) ? LAYERS.findLastIndex((it) => file.startsWith(it)) : LAYERS.length
+
+const IMPORTS = readdirSync(join(ROOT, 'lib'), { recursive: true })
+  .filter((file) => file.endsWith('.ts'))
+  .map((file) => file.replaceAll('\\', '/'))
+  .flatMap((file) =>
+    [...read(`lib/${file}`).matchAll(/^(?:import|export) (type )?[^;'=]*? from '([^']+)'/gm)].map(
+      ([, isType, name]) => ({ file, isType, name }),
+    ),
+  )
+
+test('imports run one way: features, fastify, application, presenter, the rest', () => {
+  const inner = IMPORTS.filter(({ name }) => name.startsWith('.'))
+  assert.ok(inner.length > 100)
+  const upward = inner.filter(
+    ({ file, name }) => layerOf(posix.join(posix.dirname(file), name)) > layerOf(file),
+  )
+  assert.deepEqual(upward, [])
+})
+
+test('the core takes only types from Fastify', () => {
+  assert.deepEqual(
+    IMPORTS.filter(({ file, isType, name }) => file.startsWith('core/') && /^fastify/.test(name) && !isType),
+    [],
+  )
+})
+
+test('importing the root loads only what every application needs', async () => {
+  const hooks = `import { writeSync } from 'node:fs'
+    export function resolve(name, context, next) { writeSync(1, name + '\\n'); return next(name, context) }`
+  const program = `import { createRequire, register } from 'node:module'
+    register(${JSON.stringify(`data:text/javascript,${encodeURIComponent(hooks)}`)})
+    await import('restful-kit')
+    for (const file of Object.keys(createRequire(import.meta.url).cache)) console.log(file.split('node_modules/').pop().split('/')[0])`
+  const { stdout } = await run(process.execPath, ['--input-type=module', '-e', program])
+  const packages = new Set(stdout.split('\n').filter((name) => /^(?!node:)[\w@]/.test(name)))
+  assert.deepEqual([...packages].sort(), ['content-type', 'fastify-plugin', 'negotiator', 'restful-kit'])
+})
