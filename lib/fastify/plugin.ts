@@ -6,6 +6,7 @@ import type { Injector } from '../core/di/container.js'
 import { startupError } from '../core/errors/startup-error.js'
 import type { ActionDescription } from '../core/presenter/action-description.js'
 import type { LinkParams } from '../core/presenter/resource-presenter.js'
+import type { Store } from '../core/store/store.js'
 import { mount } from './mount.js'
 
 /** What `app.restful` offers. */
@@ -13,6 +14,7 @@ export interface Restful {
   /** Every route, with `CrudRoute`s expanded. */
   readonly routes: readonly ActionDescription[]
   readonly injector: Injector
+  readonly store: Store
   /** The URL of `'Presenter:action'` or of a named route. It is absolute if `baseUrl` is set. */
   url(target: string, params?: LinkParams): string
 }
@@ -33,6 +35,7 @@ const plugin: FastifyPluginAsync<RestfulOptions> = async (fastify, options) => {
   fastify.decorate('restful', {
     routes: Object.freeze(endpoints.map(({ description }) => description)),
     injector: { get: (key) => container.get(key) },
+    store: application.settings.store,
     url: (target, params) => links.url(target, params),
   } satisfies Restful)
   await fastify.register(async (scope) => mount(scope, application, outerPrefix))

@@ -55,6 +55,7 @@ export async function start(t, command, args, { ready, env, cwd = ROOT }) {
   return {
     child,
     output: () => output,
+    exited: async () => (await exited)[0],
     async stop(signal = 'SIGTERM') {
       child.kill(signal)
       return (await exited)[0]

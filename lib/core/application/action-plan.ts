@@ -1,8 +1,12 @@
+import { type Access, planAccess } from '../auth/access.js'
+import type { Processes } from '../auth/processes.js'
 import { fieldPathsOf } from '../filter/field-names.js'
 import type { FilterSettings } from '../filter/query-filter.js'
 import { Offer } from '../mapping/negotiation.js'
 import { type ActionDescription, describeAction, labelOf } from '../presenter/action-description.js'
+import { overridesHook } from '../presenter/resource-presenter.js'
 import type { ExpandedRoute } from '../presenter/route-expansion.js'
+import { SecuredResourcePresenter } from '../presenter/secured-resource-presenter.js'
 import { compileSchema } from '../schema/compile-schema.js'
 import type { CompiledSchema } from '../schema/schema.js'
 import type { InputSettings } from '../validation/request-input.js'
@@ -12,6 +16,9 @@ import type { Settings } from './options.js'
 export interface RequestPlan {
   readonly offer: Offer
   readonly usualStatus: number
+  readonly access: Access
+  /** Whether any of the user's code runs before authentication. */
+  readonly hasHooks: boolean
   readonly input: InputSettings
   readonly filter: FilterSettings
 }
@@ -34,12 +41,14 @@ export function planWithoutAction({
   return {
     offer,
     usualStatus: 200,
+    access: { guards: [], isReplaceable: false, isDeclared: false },
+    hasHooks: false,
     input: { schema: undefined, convention, limits, ownQueryKeys },
     filter: { pagination, convention, outputFields: () => undefined },
   }
 }
 
-export function planAction(route: ExpandedRoute, settings: Settings): ActionPlan {
+export function planAction(route: ExpandedRoute, settings: Settings, processes: Processes): ActionPlan {
   const { method, options } = route
   const { convention, formats, limits } = settings
   const general = planWithoutAction(settings)
@@ -53,13 +62,19 @@ export function planAction(route: ExpandedRoute, settings: Settings): ActionPlan
   const produces = options.produces && [options.produces].flat().map((type) => type.toLowerCase())
   const offer = produces ? new Offer(formats, produces) : general.offer
   const bodyLimit = options.fastify?.bodyLimit
+  const { type } = route.presenter
+  const usual =
+    type.prototype instanceof SecuredResourcePresenter ? processes.ofLoggedInUser : processes.usual
+  const access = planAccess(type, route.action.methodName, processes, usual)
   let outputFields: string[] | undefined
 
   return {
     ...route,
     offer,
     output,
-    description: describeAction(route, offer.types),
+    access,
+    hasHooks: overridesHook(type, 'startup') || overridesHook(type, 'checkRequirements'),
+    description: describeAction(route, offer.types, access),
     usualStatus: options.status ?? (method === 'POST' ? 201 : 200),
     refusesEarly: (method !== 'GET' && method !== 'HEAD') || produces !== undefined || output !== undefined,
     input: { ...general.input, schema: input, limits: bodyLimit ? { ...limits, body: bodyLimit } : limits },

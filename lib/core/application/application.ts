@@ -1,14 +1,12 @@
+import { Processes } from '../auth/processes.js'
 import { Container } from '../di/container.js'
-import { Lifetime } from '../di/lifetime.js'
 import { HttpError } from '../errors/http-error.js'
-import { messageOf, StartupError, startupError } from '../errors/startup-error.js'
+import { startupError } from '../errors/startup-error.js'
 import type { Logger } from '../http/logger.js'
 import type { RequestSource } from '../http/request-source.js'
 import { labelOf } from '../presenter/action-description.js'
 import { PresenterCatalogue } from '../presenter/presenter-catalogue.js'
-import { assertNoHookFields } from '../presenter/presenter-definition.js'
-import type { PresenterClass, ResourcePresenter } from '../presenter/resource-presenter.js'
-import { expandDecorators, expandRoute } from '../presenter/route-expansion.js'
+import { type ExpandedRoute, expandDecorators, expandRoute } from '../presenter/route-expansion.js'
 import { printMask } from '../routing/mask-nodes.js'
 import { type RouteMatch, RouteTable } from '../routing/route-table.js'
 import { type ActionPlan, planAction, planWithoutAction, type RequestPlan } from './action-plan.js'
@@ -16,6 +14,7 @@ import { Exchange, type Surroundings } from './exchange.js'
 import { prepareSteps, respondWithError, runLifecycle, type Step } from './lifecycle.js'
 import { Links } from './links.js'
 import { type RestfulOptions, resolveOptions, type Settings } from './options.js'
+import { constructEverything } from './trial-construction.js'
 
 /** A route, ready to run. */
 export interface Endpoint extends ActionPlan {
@@ -26,6 +25,7 @@ export interface Endpoint extends ActionPlan {
 export class Application implements Surroundings {
   readonly settings: Settings
   readonly container: Container
+  readonly processes: Processes
   readonly links: Links
   readonly endpoints: readonly Endpoint[]
   readonly table: RouteTable<Endpoint>
@@ -40,28 +40,30 @@ export class Application implements Surroundings {
       options.routes ?? [],
       options.defaultModule,
     )
-    const application = new Application(options, settings, catalogue, [outerPrefix, settings.prefix], log)
+    const prefixes = [outerPrefix, settings.prefix]
+    const routes = [
+      ...catalogue.all.flatMap((presenter) => expandDecorators(presenter, prefixes)),
+      ...(options.routes ?? []).flatMap((route) => expandRoute(route, catalogue, prefixes)),
+    ]
+    const container = new Container(options.modules ?? [])
     try {
-      await application.#constructEverything(catalogue)
+      await constructEverything(container, catalogue, settings, log)
+      const processes = new Processes(container, settings.security, options.auth)
+      return new Application({ settings, container, processes }, catalogue, routes, log)
     } catch (error) {
-      await application.close()
+      await container.singletons.dispose(log)
       throw error
     }
-    return application
   }
 
   private constructor(
-    options: RestfulOptions,
-    settings: Settings,
+    { settings, container, processes }: Pick<Surroundings, 'settings' | 'container' | 'processes'>,
     catalogue: PresenterCatalogue,
-    prefixes: string[],
+    routes: readonly ExpandedRoute[],
     log: Logger,
   ) {
-    const endpoints = [
-      ...catalogue.all.flatMap((presenter) => expandDecorators(presenter, prefixes)),
-      ...(options.routes ?? []).flatMap((route) => expandRoute(route, catalogue, prefixes)),
-    ].map((route): Endpoint => {
-      const plan = planAction(route, settings)
+    const endpoints = routes.map((route): Endpoint => {
+      const plan = planAction(route, settings, processes)
       return { ...plan, steps: prepareSteps(plan, settings.converters.length > 0) }
     })
 
@@ -78,7 +80,8 @@ export class Application implements Surroundings {
     })
     this.endpoints = endpoints.filter((endpoint) => !repeats.has(endpoint))
     this.settings = settings
-    this.container = new Container(options.modules ?? [])
+    this.container = container
+    this.processes = processes
     this.links = new Links(this.endpoints, catalogue, settings)
     this.#planWithoutAction = planWithoutAction(settings)
     this.#log = log
@@ -111,31 +114,13 @@ export class Application implements Surroundings {
     respondWithError(exchange, error)
   }
 
-  close(): Promise<void> {
-    return this.container.singletons.dispose(this.#log)
+  async close(): Promise<void> {
+    await this.container.singletons.dispose(this.#log)
+    await this.settings.store.close?.()
   }
 
   #exchangeFor(source: RequestSource, { candidate, params }: RouteMatch<Endpoint>): Exchange<Endpoint> {
     const extension = candidate.extensionParameter && params[candidate.extensionParameter]
     return new Exchange(this, source, candidate.route, params, extension)
-  }
-
-  async #constructEverything(catalogue: PresenterCatalogue): Promise<void> {
-    const trial = { lifetime: new Lifetime() }
-    const construct = (type: PresenterClass): ResourcePresenter => {
-      try {
-        return this.container.construct(type, trial)
-      } catch (cause) {
-        if (cause instanceof StartupError) throw cause
-        throw Object.assign(startupError('RK_PRESENTER_FAILED', type.name, messageOf(cause)), { cause })
-      }
-    }
-    try {
-      await this.container.start(trial)
-      for (const presenter of catalogue.all) assertNoHookFields(construct(presenter.type), presenter)
-      if (this.settings.errorPresenter) construct(this.settings.errorPresenter)
-    } finally {
-      await trial.lifetime.dispose(this.#log)
-    }
   }
 }

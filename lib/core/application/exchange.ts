@@ -1,3 +1,7 @@
+import type { AuthContext } from '../auth/auth-context.js'
+import type { CallerIdentity } from '../auth/process.js'
+import type { Processes } from '../auth/processes.js'
+import { RequestAuthentication } from '../auth/request-authentication.js'
 import type { DataRecord } from '../data/records.js'
 import type { Container, RequestServices } from '../di/container.js'
 import { Lifetime } from '../di/lifetime.js'
@@ -25,12 +29,13 @@ import type { Settings } from './options.js'
 export interface Surroundings {
   readonly settings: Settings
   readonly container: Container
+  readonly processes: Processes
   readonly links: Links
 }
 
 /** One request on its way to a response. Each part is made at its first use: most requests need few. */
 export class Exchange<Plan extends RequestPlan = RequestPlan>
-  implements PresenterContext, InputSource, BodyAccess, RequestServices
+  implements PresenterContext, InputSource, BodyAccess, RequestServices, AuthContext
 {
   readonly app: Surroundings
   readonly source: RequestSource
@@ -47,6 +52,8 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
   usedFilter: QueryFilter | undefined
   usedResponse: OutgoingResponse | undefined
   usedLifetime: Lifetime | undefined
+  usedAuthentication: RequestAuthentication | undefined
+  protocolKey: string | undefined
   #blank: DataRecord | undefined
   #request: IncomingRequest | undefined
   #body: RequestBody | undefined
@@ -93,6 +100,20 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
   get lifetime(): Lifetime {
     this.usedLifetime ??= new Lifetime()
     return this.usedLifetime
+  }
+
+  get authentication(): RequestAuthentication {
+    this.usedAuthentication ??= new RequestAuthentication(
+      this,
+      this.plan.access,
+      this.app.processes,
+      this.plan.hasHooks,
+    )
+    return this.usedAuthentication
+  }
+
+  get identity(): CallerIdentity | undefined {
+    return this.usedAuthentication?.identity
   }
 
   get log(): Logger {

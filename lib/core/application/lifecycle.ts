@@ -1,5 +1,5 @@
 import { andThen, attempt, isThenable, type MaybePromise } from '../data/maybe-promise.js'
-import { ResourcePresenter } from '../presenter/resource-presenter.js'
+import { overridesHook } from '../presenter/resource-presenter.js'
 import type { ActionPlan } from './action-plan.js'
 import { presentError } from './error-presentation.js'
 import type { Exchange } from './exchange.js'
@@ -12,14 +12,13 @@ export type Step = (exchange: Exchange<ActionPlan>) => unknown
 export function prepareSteps(plan: ActionPlan, hasConverters: boolean): Step[] {
   const { type } = plan.presenter
   const { methodName, validatorName } = plan.action
-  const overrides = (hook: string): boolean =>
-    type.prototype[hook] !== Reflect.get(ResourcePresenter.prototype, hook)
 
   const steps: (Step | false | undefined)[] = [
     negotiate,
     constructPresenter,
-    overrides('startup') && callHook('startup'),
-    overrides('checkRequirements') && callHook('checkRequirements'),
+    overridesHook(type, 'startup') && callHook('startup'),
+    overridesHook(type, 'checkRequirements') && callHook('checkRequirements'),
+    (plan.hasHooks || plan.access.guards.length > 0) && passGuards,
     readBody,
     plan.input.schema && applyInputSchema,
     validatorName !== undefined && callValidator(validatorName),
@@ -68,6 +67,11 @@ function constructPresenter(exchange: Exchange<ActionPlan>): void {
 
 function callHook(name: string): Step {
   return (exchange) => call(exchange, name, undefined)
+}
+
+function passGuards({ authentication }: Exchange): unknown {
+  authentication.isSettled = true
+  return authentication.guards.length > 0 ? authentication.authenticate() : undefined
 }
 
 function readBody(exchange: Exchange): unknown {

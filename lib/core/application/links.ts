@@ -1,7 +1,7 @@
 import { inputKeyOnWire } from '../conventions/convention.js'
 import { lowerFirst } from '../conventions/key-case.js'
 import { toPlainData } from '../data/plain-data.js'
-import { HttpError } from '../errors/http-error.js'
+
 import { startupError } from '../errors/startup-error.js'
 import type { RequestSource } from '../http/request-source.js'
 import { writeForm } from '../mapping/form.js'
@@ -14,8 +14,6 @@ import { type Params, parameterNames, printMask } from '../routing/mask-nodes.js
 import { hostnameOf } from '../routing/route-candidate.js'
 import { buildUrl } from '../routing/url-builder.js'
 import type { Settings } from './options.js'
-
-const HOST = /^(?:[\w.-]+|\[[\da-f:.]+\])(?::\d{1,5})?$/i
 
 /** Where a link is made from, if within a request. */
 interface Standpoint {
@@ -91,10 +89,4 @@ export class Links {
 function textEntry(name: string, value: unknown): [string, string][] {
   const plain = toPlainData(value)
   return typeof plain === 'object' ? [] : [[name, String(plain)]]
-}
-
-/** The protocol and host that the client asked for, which are its text and so need checking. */
-export function originOf({ protocol, host }: RequestSource): string {
-  if (!HOST.test(host)) throw new HttpError(400, 'The Host header is not a host name')
-  return `${protocol === 'https' ? 'https' : 'http'}://${host}`
 }

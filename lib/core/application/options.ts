@@ -1,3 +1,6 @@
+import { ORIGINS } from '../auth/cross-site.js'
+import type { ProcessChoice } from '../auth/process.js'
+import { resolveSecurity, type Security, type SecurityOptions } from '../auth/security.js'
 import {
   CONVENTION,
   type Convention,
@@ -8,6 +11,7 @@ import { DEFAULT_LIMITS, type Limits } from '../data/limits.js'
 import { isModule, type Module } from '../di/module.js'
 import {
   ANY_TEXT,
+  BASE_URL,
   COUNT,
   check,
   checkOptions,
@@ -33,6 +37,8 @@ import {
   type ResourcePresenter,
 } from '../presenter/resource-presenter.js'
 import { ResourceRoute } from '../routing/resource-route.js'
+import { MemoryStore } from '../store/memory-store.js'
+import { STORE, type Store } from '../store/store.js'
 
 /** A step over an action's data, after its `output` schema and before key conversion. May be async. */
 export type Converter = (data: unknown, context: { request: ResourceRequest }) => unknown
@@ -69,6 +75,13 @@ export interface RestfulOptions {
   pagination?: Partial<Pagination>
   /** Its `actionDefault({ error })` gets every error. */
   errorPresenter?: ErrorPresenterClass
+  /** The process for actions that name none. By default they are open to everyone. */
+  auth?: ProcessChoice
+  security?: SecurityOptions
+  /** Other origins whose pages may write with the user's cookies or Basic credentials. */
+  trustedOrigins?: readonly string[]
+  /** State that several servers must share. A `MemoryStore` by default. */
+  store?: Store
   /** Bindings for `inject`. */
   modules?: readonly Module[]
   limits?: Partial<Limits>
@@ -84,10 +97,7 @@ const OPTIONS: OptionChecks<RestfulOptions> = {
   routes: listOf('ResourceRoute or CrudRoute objects', (value) => value instanceof ResourceRoute),
   prefix: ANY_TEXT,
   defaultModule: MODULE_NAME,
-  baseUrl: check(
-    'an address such as https://api.example.com',
-    (value) => /^https?:\/\/[^?#]+$/.test(String(value)) && URL.canParse(String(value)),
-  ),
+  baseUrl: BASE_URL,
   convention: CONVENTION,
   converters: listOf('functions', isFunction),
   mappers: MAPPERS,
@@ -100,6 +110,10 @@ const OPTIONS: OptionChecks<RestfulOptions> = {
     'a class that extends ResourcePresenter and has an actionDefault({ error }) method',
     (value) => isPresenterClass(value) && isFunction(value.prototype.actionDefault),
   ),
+  auth: check('an authentication process', Boolean),
+  security: OBJECT,
+  trustedOrigins: ORIGINS,
+  store: STORE,
   modules: listOf('what defineModule() returns', isModule),
   limits: OBJECT,
 }
@@ -120,6 +134,10 @@ export interface Settings {
   readonly methodOverride: boolean
   readonly pagination: Pagination
   readonly errorPresenter: ErrorPresenterClass | undefined
+  readonly security: Security
+  /** With that of `baseUrl`. */
+  readonly trustedOrigins: ReadonlySet<string>
+  readonly store: Store
   readonly limits: Limits
   readonly ownQueryKeys: ReadonlySet<string>
 }
@@ -144,6 +162,11 @@ export function resolveOptions(options: RestfulOptions): Settings {
     methodOverride: options.methodOverride ?? true,
     pagination: resolvePagination(options.pagination),
     errorPresenter: options.errorPresenter,
+    security: resolveSecurity(options.security),
+    trustedOrigins: new Set(
+      [options.trustedOrigins ?? [], options.baseUrl ?? []].flat().map((url) => new URL(url).origin),
+    ),
+    store: options.store ?? new MemoryStore(),
     limits: resolveCounts('limits', DEFAULT_LIMITS, options.limits),
     ownQueryKeys: new Set(
       [jsonpKey, prettyPrintKey, ...METHOD_OVERRIDE_KEYS, ...FILTER_QUERY_KEYS].filter(isText),

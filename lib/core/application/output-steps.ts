@@ -2,11 +2,11 @@ import { andThen, inTurn, type MaybePromise } from '../data/maybe-promise.js'
 import { Media } from '../data/media.js'
 import { pagingHeaders } from '../filter/paginator.js'
 import { pickFields } from '../filter/pick.js'
+import { originOf } from '../http/origin.js'
 import { checkedHeaders } from '../http/resource-response.js'
 import { checkOutput } from '../schema/output-check.js'
 import type { ActionPlan } from './action-plan.js'
 import type { Exchange } from './exchange.js'
-import { originOf } from './links.js'
 
 export function applyOutputSchema(exchange: Exchange<ActionPlan>): MaybePromise<void> {
   const { data, usedFilter, plan } = exchange

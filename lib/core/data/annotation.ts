@@ -24,12 +24,21 @@ const ON_CLASS = Symbol('class')
 
 /** One kind of fact that decorators record, by class and method name: another decorator may wrap the function. */
 export class Annotation<Value> {
+  static readonly #forActions: Annotation<unknown>[] = []
   readonly #name: string
   /** By a class under `experimentalDecorators`, and by its metadata object in standard mode. */
   readonly #records = new WeakMap<object, Map<string | symbol, Value[]>>()
 
-  constructor(name: string) {
+  /** One that is `forActions` has no effect on other methods, so start-up refuses it there. */
+  constructor(name: string, { forActions = false } = {}) {
     this.#name = name
+    if (forActions) Annotation.#forActions.push(this)
+  }
+
+  /** The name of a decorator on this method that only an action may have. */
+  static actionDecoratorOn(owner: object, method: string): string | undefined {
+    const found = Annotation.#forActions.find((annotation) => annotation.ofMethod(owner, method).length > 0)
+    return found ? found.#name : undefined
   }
 
   onClass(value: Value): ClassAnnotator {

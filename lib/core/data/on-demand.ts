@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module'
+import { startupError } from '../errors/startup-error.js'
 
 const require = createRequire(import.meta.url)
 
@@ -6,7 +7,15 @@ const require = createRequire(import.meta.url)
 export function onDemand<Module>(name: string): () => Module {
   let module: Module | undefined
   return () => {
-    module ??= require(name) as Module
+    module ??= require(locate(name)) as Module
     return module
+  }
+}
+
+function locate(name: string): string {
+  try {
+    return require.resolve(name)
+  } catch {
+    throw startupError('RK_PEER_MISSING', /^(?:@[^/]+\/)?[^/]+/.exec(name)?.[0] ?? name)
   }
 }

@@ -80,6 +80,18 @@ export class Container implements Injector {
     return new Site(this, undefined, { name: 'injector.get()' }).resolve(key)
   }
 
+  isBound(key: InjectionKey<unknown>): boolean {
+    return this.#bindings.has(key)
+  }
+
+  /** For a class that a decorator names, which needs neither a binding nor `@Injectable`. */
+  getOrCreate<Value>(key: InjectionKey<Value>): Value {
+    if (typeof key === 'function' && !this.isBound(key) && !scopeOfInjectable(key)) {
+      this.#bindings.set(key, { key, scope: 'singleton', implementation: key as new () => unknown })
+    }
+    return new Site(this, undefined, { name: '' }).resolve(key)
+  }
+
   construct<Value>(type: new () => Value, request: RequestServices): Value {
     return injecting(new Site(this, request, type), () => new type())
   }

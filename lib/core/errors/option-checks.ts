@@ -45,6 +45,15 @@ export const COUNT: OptionCheck = check(
   (value) => Number.isSafeInteger(value) && (value as number) > 0,
 )
 
+export const BASE_URL: OptionCheck = check(
+  'an address such as https://api.example.com',
+  (value) => /^https?:\/\/[^?#]+$/.test(String(value)) && URL.canParse(String(value)),
+)
+export const SECONDS: OptionCheck = check(
+  'a number of seconds above 0',
+  (value) => Number.isFinite(value) && (value as number) > 0,
+)
+
 /** Fails start-up on an unknown, missing or ill-typed option. `undefined` counts as left out. */
 export function checkOptions(where: string, options: unknown, checks: Record<string, OptionCheck>): void {
   if (!isRecord(options)) throw startupError('RK_OPTION_INVALID', where, 'options', 'an object')

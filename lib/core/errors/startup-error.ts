@@ -6,6 +6,7 @@ const CATALOGUE = {
     `The option "${name}" of ${where} is not usable. Give ${expected}.`,
   RK_REGISTERED_TWICE: () =>
     'restful is already registered in this Fastify scope. Give each API a scope of its own: app.register(async (scope) => scope.register(restful, options)).',
+  RK_PEER_MISSING: (name: string) => `This feature needs the package ${name}. Run: npm install ${name}`,
 
   RK_MASK_INVALID: (mask: string, reason: string) => `The mask "${mask}" cannot be read: ${reason}.`,
   RK_MASK_LOST_BACKSLASH: (mask: string, letter: string) =>
@@ -38,6 +39,9 @@ const CATALOGUE = {
     `The ${where} cannot be used: ${reason}. Give a Standard Schema, such as zod's, or a valid JSON Schema.`,
   RK_SCHEMA_KEYS_MERGE: (where: string, first: string, second: string, wire: string) =>
     `The ${where} declares "${first}" and "${second}", which are both "${wire}" on the wire. Rename one.`,
+
+  RK_AUTH_UNREACHABLE: (where: string) =>
+    `${where} asks for rights that no process can grant, so nobody could get in. Name a process that gives such an identity, here, on the class or in the "auth" option.`,
 
   RK_BINDING_MISSING: (name: string, chain: string) =>
     `Nothing provides ${name} (${chain}). Bind it in a module, or mark its class @Injectable().`,

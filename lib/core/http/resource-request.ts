@@ -33,10 +33,17 @@ export interface BodyAccess {
   readInput(): Promise<Input>
 }
 
+/** A way back to the lifecycle that is no member of the public type. */
+export let ownerOf: (request: ResourceRequest) => BodyAccess
+
 export class IncomingRequest implements ResourceRequest {
   readonly #source: RequestSource
   readonly #body: BodyAccess
   #cookies: Record<string, string | undefined> | undefined
+
+  static {
+    ownerOf = (request) => (request as IncomingRequest).#body
+  }
 
   constructor(source: RequestSource, body: BodyAccess) {
     this.#source = source

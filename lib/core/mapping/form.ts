@@ -1,4 +1,5 @@
 import { isAscii } from 'node:buffer'
+import { escapeFormText } from '../../signing/php-array.js'
 import type { Limits } from '../data/limits.js'
 import type { PlainData } from '../data/plain-data.js'
 import { FormTree } from './form-tree.js'
@@ -42,13 +43,6 @@ function unescapeText(text: string, charset: string, subject: string): string {
 export function percentDecode(ascii: string): Buffer {
   const toByte = (_: string, hex: string): string => String.fromCharCode(Number.parseInt(hex, 16))
   return Buffer.from(ascii.replace(/%([\da-f]{2})/gi, toByte), 'latin1')
-}
-
-/** As PHP's `urlencode` does it. */
-export function escapeFormText(text: string): string {
-  return encodeURIComponent(text.toWellFormed()).replace(/%20|[!'()*~]/g, (found) =>
-    found === '%20' ? '+' : `%${found.charCodeAt(0).toString(16).toUpperCase()}`,
-  )
 }
 
 export function writeForm(data: PlainData[] | Record<string, PlainData>): string {

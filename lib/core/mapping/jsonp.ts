@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http'
+import { hasAmbientCredentials } from '../auth/cross-site.js'
 import type { PlainData } from '../data/plain-data.js'
 import { HttpError } from '../errors/http-error.js'
 import { jsonMapper } from './json.js'
@@ -11,8 +12,7 @@ export function assertJsonpAllowed(callback: string, headers: IncomingHttpHeader
   if (callback.length > LONGEST_CALLBACK || !DOTTED_IDENTIFIER.test(callback)) {
     throw new HttpError(400, 'The JSONP callback must be a JavaScript identifier, such as app.onData')
   }
-  // A browser adds these to a script request by itself, whichever site asks.
-  if (headers.cookie || /^(?:basic|digest|negotiate|ntlm)\b/i.test(headers.authorization ?? '')) {
+  if (hasAmbientCredentials(headers)) {
     throw new HttpError(
       403,
       'JSONP is refused with cookies or Basic credentials, since any site could read it',

@@ -1,3 +1,4 @@
+import type { Access } from '../auth/access.js'
 import { printMask } from '../routing/mask-nodes.js'
 import type { HttpMethod } from '../routing/resource-route.js'
 import type { ActionOptions } from './action-options.js'
@@ -15,9 +16,22 @@ export interface ActionDescription extends Readonly<Omit<ActionOptions, 'produce
   readonly produces: readonly string[]
   /** Whether it has an `input` schema or a `validate<Action>()` hook. */
   readonly validated: boolean
+  /** A caller has to pass each. `setAuthProcess` acts per request, and so does not show here. */
+  readonly auth: readonly GuardDescription[]
 }
 
-export function describeAction(route: ExpandedRoute, produces: readonly string[]): ActionDescription {
+export interface GuardDescription {
+  /** By name. Any one will do. */
+  readonly processes: readonly string[]
+  readonly scopes: readonly string[]
+  readonly roles: readonly string[]
+}
+
+export function describeAction(
+  route: ExpandedRoute,
+  produces: readonly string[],
+  { guards }: Access,
+): ActionDescription {
   const { method, mask, presenter, action, options } = route
   return Object.freeze({
     ...options,
@@ -27,6 +41,11 @@ export function describeAction(route: ExpandedRoute, produces: readonly string[]
     action: action.name,
     produces: Object.freeze([...produces]),
     validated: options.input !== undefined || action.validatorName !== undefined,
+    auth: guards.map(({ processes, scopes, roles }) => ({
+      processes: processes.map(({ name }) => name),
+      scopes: [...scopes],
+      roles: [...roles],
+    })),
   })
 }
 

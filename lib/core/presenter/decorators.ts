@@ -61,7 +61,7 @@ export interface PresenterOptions {
 }
 
 export const ROUTES = new Annotation<RouteDeclaration>('A route decorator')
-export const ACTIONS = new Annotation<ActionOptions>('@Action')
+export const ACTIONS = new Annotation<ActionOptions>('@Action', { forActions: true })
 export const PRESENTERS = new Annotation<PresenterOptions>('@Presenter')
 
 function routeDecorator(method: HttpMethod): RouteDecorator {

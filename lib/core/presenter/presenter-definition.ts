@@ -1,12 +1,12 @@
 import { lowerFirst, upperFirst } from '../conventions/key-case.js'
-import { lineageOf } from '../data/annotation.js'
+import { Annotation, lineageOf } from '../data/annotation.js'
 import { ANY_TEXT, check, checkOptions, type OptionCheck, withDefaults } from '../errors/option-checks.js'
 import { closestTo } from '../errors/spelling.js'
 import { startupError } from '../errors/startup-error.js'
 import { ACTION_OPTIONS, type ActionOptions } from './action-options.js'
 import { ACTIONS, PRESENTERS, type PresenterOptions, ROUTES, type RouteDeclaration } from './decorators.js'
 import type { FoundPresenter } from './presenter-folder.js'
-import { type PresenterClass, ResourcePresenter } from './resource-presenter.js'
+import { overridesHook, type PresenterClass, ResourcePresenter } from './resource-presenter.js'
 
 const ACTION_METHOD = /^action(?=[\p{Lu}\d])/u
 const LIFECYCLE_MEMBER = /^(?:(?:action|validate)\p{Lu}|startup$|checkRequirements$)/u
@@ -91,9 +91,10 @@ function defineAction(
   const routes = ROUTES.ofMethod(type, methodName)
   const [options = {}] = ACTIONS.ofMethod(type, methodName)
   if (routes.length === 0 && !ACTION_METHOD.test(methodName)) {
-    if (ACTIONS.ofMethod(type, methodName).length === 0) return undefined
+    const decorator = Annotation.actionDecoratorOn(type, methodName)
+    if (!decorator) return undefined
     const places = 'method that has a route decorator, or whose name starts with "action"'
-    throw startupError('RK_DECORATOR_MISPLACED', '@Action', `${type.name}.${methodName}`, places)
+    throw startupError('RK_DECORATOR_MISPLACED', decorator, `${type.name}.${methodName}`, places)
   }
   for (const given of [options, ...routes.map((route) => route.options)]) {
     checkOptions(`${type.name}.${methodName}`, given, ACTION_OPTIONS)
@@ -144,9 +145,7 @@ export function assertNoHookFields(
   const validators = actions.map(({ name }) => `validate${upperFirst(name)}`)
   for (const [name, value] of Object.entries(presenter)) {
     const isHook = LIFECYCLE_MEMBER.test(name) && (!name.startsWith('validate') || validators.includes(name))
-    const isOnClass =
-      name in type.prototype && type.prototype[name] !== Reflect.get(ResourcePresenter.prototype, name)
-    if (typeof value === 'function' && isHook && !isOnClass) {
+    if (typeof value === 'function' && isHook && !overridesHook(type, name)) {
       throw startupError('RK_METHOD_EXPECTED', `${type.name}.${name}`)
     }
   }

@@ -1,3 +1,5 @@
+import type { CallerIdentity } from '../auth/process.js'
+import type { Authentication } from '../auth/request-authentication.js'
 import type { RequestFilter } from '../filter/request-filter.js'
 import type { Logger } from '../http/logger.js'
 import type { ResourceRequest } from '../http/resource-request.js'
@@ -14,6 +16,8 @@ export interface PresenterContext {
   readonly requestFilter: RequestFilter
   readonly request: ResourceRequest
   readonly response: ResourceResponse
+  readonly identity: CallerIdentity | undefined
+  readonly authentication: Authentication
   readonly log: Logger
   link(target: string, params?: LinkParams): string
   fixFormat(contentType: string): void
@@ -61,6 +65,15 @@ export abstract class ResourcePresenter {
     return this.#context.response
   }
 
+  /** Who is calling, once the guards have run. `undefined` on an action that is open to everyone. */
+  get identity(): CallerIdentity | undefined {
+    return this.#context.identity
+  }
+
+  get authentication(): Authentication {
+    return this.#context.authentication
+  }
+
   /** The request's logger. */
   get log(): Logger {
     return this.#context.log
@@ -71,7 +84,7 @@ export abstract class ResourcePresenter {
     return undefined
   }
 
-  /** Runs after `startup()`. Throw an `HttpError` to refuse the request. May be async. */
+  /** Runs after `startup()`, and before authentication. Throw an `HttpError` to refuse the request. May be async. */
   protected checkRequirements(): unknown {
     return undefined
   }
@@ -95,6 +108,10 @@ export abstract class ResourcePresenter {
     if (!this.#attached) throw new Error('A presenter has no request until it has been constructed')
     return this.#attached
   }
+}
+
+export function overridesHook(type: PresenterClass, hook: string): boolean {
+  return hook in type.prototype && type.prototype[hook] !== Reflect.get(ResourcePresenter.prototype, hook)
 }
 
 export function isPresenterClass(value: unknown): value is PresenterClass {

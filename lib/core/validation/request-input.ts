@@ -28,6 +28,8 @@ export interface InputSource {
   readonly parsedBody: ParsedBody | undefined
   /** Whether it is too late for rules. */
   readonly isValidated: boolean
+  /** A field that the signing protocol added, as it is spelled on the wire. */
+  readonly protocolKey: string | undefined
 }
 
 export class RequestInput implements Input {
@@ -100,6 +102,7 @@ export class RequestInput implements Input {
     const isWhole = !isPlainRecord(body)
     const candidate = isWhole ? body : { ...this.#schemaQuery, ...body, ...(declaredParams as DataRecord) }
 
+    if (!isWhole) this.#dropProtocolKey(candidate as DataRecord)
     return andThen(schema.validate(candidate), (verdict) => {
       if (verdict.issues) {
         this.#issues = this.#issues.concat(verdict.issues)
@@ -135,6 +138,13 @@ export class RequestInput implements Input {
         ? `. Only the first ${limits.errors} errors are listed (limits.errors)`
         : ''
     throw new HttpError(422, `Validation Failed: check ${listed}${cut}`, { errors })
+  }
+
+  #dropProtocolKey(candidate: DataRecord): void {
+    const { protocolKey } = this.#source
+    if (protocolKey === undefined) return
+    const name = this.#settings.convention.toCode?.(protocolKey) ?? protocolKey
+    if (!this.#settings.schema?.takes?.declares(name)) delete candidate[name]
   }
 
   #conclude(run: RuleRun | undefined): void {

@@ -1,0 +1,31 @@
+import type { Limits } from '../data/limits.js'
+import type { RequestSource } from '../http/request-source.js'
+import { ownerOf, type ResourceRequest } from '../http/resource-request.js'
+import type { RequestBody } from '../mapping/request-body.js'
+import type { Store } from '../store/store.js'
+import type { Security } from './security.js'
+
+export interface AuthSettings {
+  readonly security: Security
+  readonly store: Store
+  readonly baseUrl: string | undefined
+  readonly trustedOrigins: ReadonlySet<string>
+  readonly limits: Limits
+}
+
+/** What the built-in processes need of a request, beyond what users see. */
+export interface AuthContext {
+  readonly app: { readonly settings: AuthSettings }
+  readonly source: RequestSource
+  readonly request: ResourceRequest
+  readonly body: RequestBody
+  /** The store keys that this request has used up, since two guards may check one signature. */
+  spent?: string[]
+  /** A field that belongs to the signing protocol, and so reaches a schema only if that declares it. */
+  protocolKey?: string
+}
+
+/** It goes by the request, so that a process of the user's can delegate to a built-in one. */
+export function contextOf(request: ResourceRequest): AuthContext {
+  return ownerOf(request) as unknown as AuthContext
+}

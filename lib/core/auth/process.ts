@@ -1,0 +1,63 @@
+import type { MaybePromise } from '../data/maybe-promise.js'
+import { isRecord } from '../data/records.js'
+import type { InjectionKey } from '../di/token.js'
+import type { ResourceRequest } from '../http/resource-request.js'
+
+/** Who is calling. It may have further members, but only an object with an `id` authenticates. */
+export interface Identity {
+  readonly id: string | number
+  readonly scopes?: readonly string[]
+  readonly roles?: readonly string[]
+}
+
+/** An identity as a presenter gets it, with whatever else its process put on it. */
+export type CallerIdentity = Identity & { readonly [member: string]: unknown }
+
+/** An OpenAPI security scheme, such as `{ type: 'apiKey', in: 'header', name: 'X-Key' }`. */
+export type SecurityScheme = { readonly type: string; readonly [member: string]: unknown }
+
+/** A way to find out who is calling. */
+export interface AuthenticationProcess {
+  /** Shown in descriptions. It also keeps identities of different processes apart. */
+  readonly name: string
+  /** Gives an identity, or `undefined` if there are no credentials for it. Throw an `HttpError` of 401 to refuse. */
+  authenticate(request: ResourceRequest): MaybePromise<Identity | undefined>
+  /** For `WWW-Authenticate`. The name by default. */
+  readonly challenge?: string | ((request: ResourceRequest) => string)
+  /** For OpenAPI. */
+  describe?(): SecurityScheme
+  /**
+   * Whether a browser sends the credentials by itself, so that writes from other sites must be refused.
+   * Left out, that is assumed of any request with a cookie or Basic credentials.
+   */
+  readonly ambient?: boolean
+}
+
+/** A process, or a class or token to inject one by. A list means that any one of them will do. */
+export type ProcessChoice = ProcessReference | readonly ProcessReference[]
+export type ProcessReference = AuthenticationProcess | InjectionKey<AuthenticationProcess>
+
+/** Lets everyone in. In a list, it makes the other processes optional. */
+export class NullAuthentication implements AuthenticationProcess {
+  readonly name: string = 'none'
+
+  authenticate(): undefined {
+    return undefined
+  }
+}
+
+export function isIdentity(value: unknown): value is CallerIdentity {
+  const id = isRecord(value) ? value.id : undefined
+  return typeof id === 'string' ? id !== '' : Number.isFinite(id)
+}
+
+export function isProcess(value: unknown): value is AuthenticationProcess {
+  return isRecord(value) && typeof value.authenticate === 'function' && typeof value.name === 'string'
+}
+
+export function isAnonymous(process: AuthenticationProcess): boolean {
+  return (
+    process instanceof NullAuthentication &&
+    process.authenticate === NullAuthentication.prototype.authenticate
+  )
+}

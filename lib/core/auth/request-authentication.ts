@@ -1,0 +1,153 @@
+import { HttpError } from '../errors/http-error.js'
+import type { ResourceRequest } from '../http/resource-request.js'
+import { type Access, type Guard, hasRights, hasScopes } from './access.js'
+import type { AuthContext } from './auth-context.js'
+import { hasAmbientCredentials, isCrossSite } from './cross-site.js'
+import {
+  type AuthenticationProcess,
+  type CallerIdentity,
+  isAnonymous,
+  isIdentity,
+  type ProcessChoice,
+} from './process.js'
+import type { Processes } from './processes.js'
+
+/** A presenter's `authentication`. */
+export interface Authentication {
+  /** Replaces the `auth` option for this request, but never an `@Auth`. Call it in `startup()` or `checkRequirements()`. */
+  setAuthProcess(process: ProcessChoice): void
+  /** Runs the guards now, for a hook that needs the identity. Rejects if they refuse. */
+  authenticate(): Promise<CallerIdentity | undefined>
+}
+
+/** What a process made of the request: an identity, a refusal, or nothing. */
+type Outcome = CallerIdentity | HttpError | undefined
+
+const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS']
+
+/** Runs an action's guards for one request. Each process runs at most once. */
+export class RequestAuthentication implements Authentication {
+  identity: CallerIdentity | undefined
+  /** The identities that passed, by the process that established each. */
+  readonly proofs = new Map<AuthenticationProcess, CallerIdentity>()
+  guards: readonly Guard[]
+  /** Whether it is too late for `setAuthProcess`. */
+  isSettled: boolean
+  readonly #context: AuthContext
+  readonly #access: Access
+  readonly #processes: Processes
+  readonly #outcomes = new Map<AuthenticationProcess, Outcome>()
+  #verdict: Promise<CallerIdentity | undefined> | undefined
+
+  constructor(context: AuthContext, access: Access, processes: Processes, hasHooks: boolean) {
+    this.guards = access.guards
+    this.isSettled = !hasHooks
+    this.#context = context
+    this.#access = access
+    this.#processes = processes
+  }
+
+  setAuthProcess(process: ProcessChoice): void {
+    if (this.isSettled) {
+      throw new Error(
+        'setAuthProcess() came after authentication. Call it in startup() or checkRequirements()',
+      )
+    }
+    const processes = this.#processes.resolve(process, 'setAuthProcess()')
+    if (!this.#access.isReplaceable) return
+    const guards = this.guards.length > 0 ? this.guards : [{ scopes: [], roles: [] }]
+    this.guards = guards.map((guard) => ({ ...guard, processes }))
+  }
+
+  // The verdict is kept, so that a hook which catches the refusal does not get past it.
+  authenticate(): Promise<CallerIdentity | undefined> {
+    this.isSettled = true
+    this.#verdict ??= this.#passGuards()
+    return this.#verdict
+  }
+
+  async #passGuards(): Promise<CallerIdentity | undefined> {
+    let denial: HttpError | undefined
+    for (const guard of this.guards) {
+      const refusal = await this.#pass(guard)
+      if (refusal?.statusCode === 401) throw refusal
+      denial ??= refusal
+    }
+    if (denial) throw denial
+    for (const process of this.proofs.keys()) this.#assertNotForged(process)
+    this.identity = this.proofs.values().next().value
+    return this.identity
+  }
+
+  async #pass(guard: Guard): Promise<HttpError | undefined> {
+    const { request } = this.#context
+    let denial: HttpError | undefined
+    for (const process of guard.processes) {
+      if (!this.#outcomes.has(process)) this.#outcomes.set(process, await this.#run(process))
+      const outcome = this.#outcomes.get(process)
+      if (!outcome || outcome instanceof HttpError) continue
+      if (hasRights(outcome, guard)) return void this.proofs.set(process, outcome)
+      denial ??= forbidden(outcome, guard, challengeOf(process, request))
+    }
+    return denial ?? this.#refuseStranger(guard)
+  }
+
+  async #run(process: AuthenticationProcess): Promise<Outcome> {
+    const { request, source } = this.#context
+    try {
+      const identity: unknown = await process.authenticate(request)
+      if (isIdentity(identity)) return identity
+      if (identity)
+        source.log.warn(`The process "${process.name}" gave something without an id, which lets no one in`)
+      return undefined
+    } catch (error) {
+      // Only a refusal leaves the next process a turn. After a failure, nobody knows who is calling.
+      if ((error as HttpError | undefined)?.statusCode !== 401) throw error
+      return error instanceof HttpError ? error : new HttpError(401, (error as Error).message)
+    }
+  }
+
+  #refuseStranger({ processes, scopes, roles }: Guard): HttpError | undefined {
+    const refusals = processes.map((process) => this.#outcomes.get(process) as HttpError | undefined)
+    const refusal = refusals.find(Boolean)
+    if (!refusal && scopes.length + roles.length === 0 && processes.some(isAnonymous)) return undefined
+
+    const challenges = processes.flatMap((process, index) => {
+      const own = Object.entries(refusals[index]?.headers ?? {}).find(([name]) =>
+        /^www-authenticate$/i.test(name),
+      )
+      return isAnonymous(process) && processes.length > 1
+        ? []
+        : (own?.[1] ?? challengeOf(process, this.#context.request))
+    })
+    const headers = { ...refusal?.headers, 'www-authenticate': [...new Set(challenges)].join(', ') }
+    return new HttpError(401, refusal?.message ?? 'Credentials are missing', { headers })
+  }
+
+  #assertNotForged({ ambient }: AuthenticationProcess): void {
+    const { source, app } = this.#context
+    if (SAFE_METHODS.includes(source.method) || !(ambient ?? hasAmbientCredentials(source.headers))) return
+    if (isCrossSite(source, app.settings.trustedOrigins)) {
+      throw new HttpError(
+        403,
+        'A write with cookies or Basic credentials must come from this site, or from one in trustedOrigins',
+      )
+    }
+  }
+}
+
+function challengeOf(process: AuthenticationProcess, request: ResourceRequest): string {
+  if (typeof process.challenge === 'function') return process.challenge(request)
+  return process.challenge ?? (process.name.replace(/[^\w-]+/g, '-') || 'Credentials')
+}
+
+function forbidden(identity: CallerIdentity, guard: Guard, challenge: string): HttpError {
+  if (hasScopes(identity, guard))
+    return new HttpError(403, `This needs one of the roles: ${guard.roles.join(', ')}`)
+  // RFC 6750, 3.1.
+  const details = `error="insufficient_scope", scope="${guard.scopes.join(' ')}"`
+  const headers = /^bearer\b/i.test(challenge)
+    ? { 'www-authenticate': `${challenge}${challenge.includes('=') ? ',' : ''} ${details}` }
+    : undefined
+  return new HttpError(403, `This needs the scopes: ${guard.scopes.join(', ')}`, { headers })
+}

@@ -1,0 +1,146 @@
+import { TOKEN_DEFAULTS } from '../../signing/token-defaults.js'
+import { getOwn, isPlainRecord } from '../data/records.js'
+import { HttpError } from '../errors/http-error.js'
+import { check, checkOptions, FLAG, TEXT, withDefaults } from '../errors/option-checks.js'
+import { startupError } from '../errors/startup-error.js'
+import type { ResourceRequest } from '../http/resource-request.js'
+import { readForm } from '../mapping/form.js'
+import { multipartMapper } from '../mapping/formats.js'
+import type { ParsedBody } from '../mapping/request-body.js'
+import { type AuthContext, contextOf } from './auth-context.js'
+import { type AuthenticationProcess, type Identity, isIdentity, type SecurityScheme } from './process.js'
+import { hashOf, isSignedWith, SECRETS, type Secret } from './secrets.js'
+import { SECURITY_OPTIONS, type Security, type SecurityOptions } from './security.js'
+import { SignedChecks, shapeOf } from './signed-checks.js'
+import { phpTexts, rawText } from './token-texts.js'
+
+/** What is left out comes from the plugin's `security` option. */
+export interface SecuredAuthenticationOptions extends SecurityOptions {
+  /** Refuses a second use of a token. */
+  singleUse?: boolean
+  /** Who holds the key. `{ id: 'private-key' }` by default. */
+  identity?: Identity
+  name?: string
+}
+
+type Configuration = Security & { privateKey: Secret | readonly Secret[] }
+
+const CHECKS = new SignedChecks('HMAC-Token')
+const TOKEN = /^[\da-f]{64}$/i
+const OPTIONS = {
+  ...SECURITY_OPTIONS,
+  singleUse: FLAG,
+  identity: check('an object with an id', isIdentity),
+  name: TEXT,
+}
+
+/** Fails unless the process has a key, of its own or from `security`. */
+export let configure: (process: SecuredAuthentication, security: Security) => Configuration
+
+/** The `X-HTTP-AUTH-TOKEN` protocol of Nette Restful. It covers neither method nor path: prefer `SignatureAuthentication`. */
+export class SecuredAuthentication implements AuthenticationProcess {
+  readonly name: string
+  readonly identity: Identity
+  readonly challenge: string = 'HMAC-Token'
+  readonly ambient: boolean = false
+  readonly #options: SecuredAuthenticationOptions
+  readonly #configurations = new WeakMap<Security, Configuration>()
+  #header: string = TOKEN_DEFAULTS.header
+
+  static {
+    configure = (process, security) => process.#configure(security)
+  }
+
+  constructor(options: SecuredAuthenticationOptions = {}) {
+    checkOptions('SecuredAuthentication', options, OPTIONS)
+    this.name = options.name ?? 'token'
+    this.identity = options.identity ?? Object.freeze({ id: 'private-key' })
+    this.#options = options
+  }
+
+  async authenticate(request: ResourceRequest): Promise<Identity | undefined> {
+    const context = contextOf(request)
+    const { privateKey, header, requestTimeKey, requestTimeout } = this.#configure(
+      context.app.settings.security,
+    )
+    const token = request.headers[header.toLowerCase()]
+    if (!token) return undefined
+    if (typeof token !== 'string' || !TOKEN.test(token))
+      throw CHECKS.refusal('mismatch', 'a token is 64 hexadecimal digits')
+
+    const signature = Buffer.from(token, 'hex')
+    const { value } = await readSigned(context, (text) => isSignedWith(privateKey, text, signature))
+    const secondsLeft = CHECKS.assertFresh(timeOf(context, value, requestTimeKey), requestTimeout)
+    if (this.#options.singleUse) await CHECKS.spendOnce(context, 'token', hashOf(signature), secondsLeft)
+    context.protocolKey = requestTimeKey
+    return this.identity
+  }
+
+  describe(): SecurityScheme {
+    const description = 'The hex HMAC-SHA256 of the request’s data, which holds the time in seconds.'
+    return { type: 'apiKey', in: 'header', name: this.#header, description }
+  }
+
+  #configure(security: Security): Configuration {
+    const known = this.#configurations.get(security)
+    if (known) return known
+    const configuration = withDefaults(security, this.#options) as Configuration
+    if (!configuration.privateKey) {
+      throw startupError(
+        'RK_OPTION_INVALID',
+        'SecuredAuthentication',
+        'privateKey',
+        `${SECRETS.expected}, here or in the "security" option`,
+      )
+    }
+    this.#configurations.set(security, configuration)
+    this.#header = configuration.header
+    return configuration
+  }
+}
+
+async function readSigned(
+  context: AuthContext,
+  fits: (text: string | Buffer) => boolean,
+): Promise<ParsedBody> {
+  const { body, source, app } = context
+  const size = Number(source.headers['content-length'] ?? Number.POSITIVE_INFINITY)
+  // Otherwise a stranger could make us hold a whole upload, only to refuse it.
+  if (source.body && body.mapper === multipartMapper && size > app.settings.limits.body) throw unsignedFile()
+
+  const bytes = await body.bytes()
+  const raw = rawText(context, bytes)
+  const isRawSigned = raw !== undefined && fits(raw)
+  let texts: string[] = []
+  try {
+    const parsed = await body.parse()
+    if (parsed.files.length > 0) throw unsignedFile()
+    if (isRawSigned) return parsed
+    // PHP takes a token over the empty string for any request without a content type.
+    texts = phpTexts(context, bytes, parsed).filter((text) => text !== '')
+    if (texts.some(fits)) return parsed
+  } catch (error) {
+    const isUnreadable = error instanceof HttpError && (error.statusCode === 400 || error.statusCode === 415)
+    if (isRawSigned || !isUnreadable) throw error
+  }
+
+  const tried = [...(raw === undefined ? [] : [String(raw)]), ...texts]
+  const shapes = tried.map((text) => ({ bytes: Buffer.byteLength(text), shape: shapeOf(text) }))
+  source.log.debug({ tried: shapes }, 'The token fits none of the texts that could have been signed')
+  throw CHECKS.refusal('mismatch', 'the token must cover all of the query and the body')
+}
+
+function timeOf({ source, app }: AuthContext, body: unknown, key: string): number {
+  const time =
+    (isPlainRecord(body) ? getOwn(body, key) : undefined) ??
+    readForm(source.search, app.settings.limits, 'The query').root.get(key)
+  if (time === undefined)
+    throw CHECKS.refusal('missing', `the signed data needs "${key}", the time in seconds`)
+  return (typeof time === 'string' || typeof time === 'number') && /^\d+(?:\.\d+)?$/.test(String(time))
+    ? Number(time)
+    : Number.NaN
+}
+
+function unsignedFile(): HttpError {
+  return CHECKS.refusal('mismatch', 'a token cannot cover an uploaded file')
+}

@@ -1,0 +1,176 @@
+import { createHash, randomBytes } from 'node:crypto'
+import type { MaybePromise } from '../data/maybe-promise.js'
+import { getOwn, isPlainRecord, isRecord } from '../data/records.js'
+import { HttpError } from '../errors/http-error.js'
+import { check, checkOptions, isFunction, required, SECONDS, TEXT } from '../errors/option-checks.js'
+import { METHOD_OVERRIDE_HEADER } from '../http/method-override.js'
+import type { ResourceRequest } from '../http/resource-request.js'
+import { type AuthContext, contextOf } from './auth-context.js'
+import { bytesOf, dictionaryOf, type MessageSignature, signaturesOf } from './message-signature.js'
+import type { AuthenticationProcess, Identity, SecurityScheme } from './process.js'
+import { areSecrets, hashOf, isSignedWith, type Secret } from './secrets.js'
+import { SignedChecks, shapeOf } from './signed-checks.js'
+
+/** A client's secret, or several during a rotation. An object also gives its identity, whose `id` is the key id by default. */
+export type ClientKey =
+  Secret | readonly Secret[] | (Partial<Identity> & { secret: Secret | readonly Secret[] })
+
+export interface SignatureAuthenticationOptions {
+  /** By key id. A function gives `undefined` for an id that it does not know. */
+  keys: ((keyId: string) => MaybePromise<ClientKey | undefined | null>) | Readonly<Record<string, ClientKey>>
+  /** Seconds by which `created` may differ from the server's time. That of the `security` option by default. */
+  requestTimeout?: number
+  name?: string
+}
+
+const CHECKS = new SignedChecks('Signature')
+// A proxy may add its own beside the client's, but each one costs a look-up.
+const MOST_SIGNATURES = 4
+const DIGESTS = { 'sha-256': 'sha256', 'sha-512': 'sha512' }
+// An unknown id costs the same work and gets the same answer as a wrong secret.
+const NOBODYS_SECRET = randomBytes(32)
+
+const KEYS = check(
+  'a function from a key id to its secret, or an object of secrets that are not empty',
+  (value) => isFunction(value) || (isPlainRecord(value) && Object.values(value).every((key) => readKey(key))),
+)
+
+/** HTTP Message Signatures (RFC 9421) with `hmac-sha256`, a key per client, and nonces that work once. */
+export class SignatureAuthentication implements AuthenticationProcess {
+  readonly name: string
+  readonly challenge: string = 'Signature'
+  readonly ambient: boolean = false
+  readonly #options: SignatureAuthenticationOptions
+
+  constructor(options: SignatureAuthenticationOptions) {
+    checkOptions('SignatureAuthentication', options, {
+      keys: required(KEYS),
+      requestTimeout: SECONDS,
+      name: TEXT,
+    })
+    this.name = options.name ?? 'signature'
+    this.#options = options
+  }
+
+  async authenticate(request: ResourceRequest): Promise<Identity | undefined> {
+    if (!request.headers.signature && !request.headers['signature-input']) return undefined
+    const context = contextOf(request)
+    let refusal: unknown
+    for (const signature of signaturesOf(context, MOST_SIGNATURES)) {
+      try {
+        return await this.#verify(signature, context)
+      } catch (error) {
+        if (!(error instanceof HttpError) || error.statusCode !== 401) throw error
+        refusal ??= error
+      }
+    }
+    throw (
+      refusal ??
+      CHECKS.refusal('missing', 'Signature and Signature-Input must be well-formed, and share a label')
+    )
+  }
+
+  describe(): SecurityScheme {
+    const description =
+      'RFC 9421 with hmac-sha256. Give keyid, created and nonce, and cover @method and @target-uri, with content-type and content-digest where there is a body.'
+    return { type: 'apiKey', in: 'header', name: 'Signature', description }
+  }
+
+  async #verify(signature: MessageSignature, context: AuthContext): Promise<Identity> {
+    const { keyId, created, nonce, expires } = parametersOf(signature)
+    assertCoversTarget(signature, context)
+
+    const { keys, requestTimeout = context.app.settings.security.requestTimeout } = this.#options
+    const key = readKey(typeof keys === 'function' ? await keys(keyId) : getOwn(keys, keyId))
+    const base = Buffer.from(signature.base ?? '', 'latin1')
+    if (!isSignedWith(key?.secret ?? NOBODYS_SECRET, base, signature.bytes) || !key || !signature.base) {
+      const details = { keyId, isKeyKnown: key !== undefined, shape: shapeOfBase(signature.base) }
+      context.source.log.debug(details, 'The signature does not fit the text that should have been signed')
+      throw CHECKS.refusal('mismatch', 'check the key id, the secret and the signed components')
+    }
+
+    CHECKS.assertFresh(created, requestTimeout)
+    if (context.source.body || signature.covered.includes('content-digest')) {
+      assertCoversBody(signature, await context.body.bytes(), context)
+    }
+    // Again, since a body sent slowly could outlast the record of its nonce.
+    const secondsLeft = CHECKS.assertFresh(created, requestTimeout)
+    if (Date.now() / 1000 > expires) throw CHECKS.refusal('stale', 'its signature has expired')
+    await CHECKS.spendOnce(context, 'nonce', hashOf(`${keyId}\n${nonce}`), secondsLeft)
+    return { id: keyId, ...key.identity }
+  }
+}
+
+// `keys: (id) => secrets[id]` gives a function for the id "constructor".
+function readKey(
+  key: unknown,
+): { secret: Secret | readonly Secret[]; identity?: Partial<Identity> } | undefined {
+  if (areSecrets(key)) return { secret: key }
+  if (!isRecord(key)) return undefined
+  const { secret, ...identity } = key
+  return areSecrets(secret) ? { secret, identity } : undefined
+}
+
+function parametersOf({ parameters }: MessageSignature): {
+  keyId: string
+  created: number
+  nonce: string
+  expires: number
+} {
+  const {
+    keyid: keyId,
+    created,
+    nonce,
+    expires = Number.POSITIVE_INFINITY,
+    alg = 'hmac-sha256',
+  } = Object.fromEntries(parameters)
+  const areNamed = typeof keyId === 'string' && typeof nonce === 'string' && keyId !== '' && nonce !== ''
+  if (!areNamed || typeof created !== 'number' || typeof expires !== 'number') {
+    throw CHECKS.refusal('missing', 'a signature needs keyid and nonce as text, and created as a number')
+  }
+  if (alg !== 'hmac-sha256') throw CHECKS.refusal('mismatch', 'the algorithm must be hmac-sha256')
+  return { keyId, created, nonce, expires }
+}
+
+function assertCoversTarget(signature: MessageSignature, { source }: AuthContext): void {
+  const inParts = !signature.covered.includes('@target-uri')
+  const isOverridden = source.headers[METHOD_OVERRIDE_HEADER] !== undefined
+  assertCovers(signature, [
+    '@method',
+    ...(inParts ? ['@authority', '@path', '@query'] : []),
+    ...(isOverridden ? [METHOD_OVERRIDE_HEADER] : []),
+  ])
+}
+
+function assertCoversBody(signature: MessageSignature, bytes: Buffer, { source }: AuthContext): void {
+  if (bytes.length > 0) assertCovers(signature, ['content-type', 'content-digest'])
+  if (!signature.covered.includes('content-digest')) return
+
+  const digests = [...dictionaryOf(source.headers['content-digest'])].filter(([name]) =>
+    getOwn(DIGESTS, name),
+  )
+  if (digests.length === 0) throw CHECKS.refusal('missing', 'Content-Digest needs a sha-256 or a sha-512')
+  for (const [name, member] of digests) {
+    const digest = createHash(getOwn(DIGESTS, name) as string)
+      .update(bytes)
+      .digest()
+    if (!digest.equals(bytesOf(member) ?? Buffer.alloc(0)))
+      throw CHECKS.refusal('mismatch', 'Content-Digest is not that of the body')
+  }
+}
+
+function assertCovers({ covered }: MessageSignature, needed: readonly string[]): void {
+  const lacking = needed.filter((name) => !covered.includes(name))
+  if (lacking.length > 0)
+    throw CHECKS.refusal('missing', `the signature must also cover ${lacking.join(', ')}`)
+}
+
+// The origin is no secret, and behind a proxy it is what usually differs.
+function shapeOfBase(base: string | undefined): string {
+  const shape = base?.replace(
+    /^("[^"]*"[^:]*: (?:https?:\/\/[^/]*)?)(.*)$/gm,
+    (line, label: string, value: string) =>
+      /^"@(?:method|authority|scheme)"/.test(label) ? line : label + shapeOf(value),
+  )
+  return shape ?? 'A covered component is repeated, unsupported, or not in the request'
+}

@@ -1,0 +1,55 @@
+import { isRecord } from '../data/records.js'
+import { HttpError } from '../errors/http-error.js'
+import { check, isFunction, type OptionCheck } from '../errors/option-checks.js'
+
+/**
+ * Text by key, for state that several servers must share. Each `ttl` is in seconds, and may have a fraction.
+ * A store never drops a record early; if it is full or unreachable, it throws an `HttpError` of 503.
+ */
+export interface Store {
+  get(key: string): Promise<string | undefined>
+  getMany(keys: readonly string[]): Promise<(string | undefined)[]>
+  set(key: string, value: string, ttl: number): Promise<void>
+  delete(key: string): Promise<void>
+  /** Atomic: writes only if the key is absent, and says whether it did. */
+  add(key: string, value: string, ttl: number): Promise<boolean>
+  /** Atomic: reads and deletes. */
+  take(key: string): Promise<string | undefined>
+  /** Atomic: adds 1 and gives the count. `ttl` runs from the first. */
+  increment(key: string, ttl: number): Promise<number>
+  /** Atomic: writes only if the key holds `expected`, where `undefined` stands for absent. */
+  compareAndSet(key: string, expected: string | undefined, value: string, ttl: number): Promise<boolean>
+  /** Called when Fastify closes. */
+  close?(): Promise<void>
+}
+
+const METHODS = ['get', 'getMany', 'set', 'delete', 'add', 'take', 'increment', 'compareAndSet']
+
+export const STORE: OptionCheck = check(
+  `a MemoryStore, a RedisStore, or an object with the methods ${METHODS.join(', ')}`,
+  (value) => isRecord(value) && METHODS.every((name) => isFunction(value[name])),
+)
+
+/** Stored records outlive releases: a change to the format of one needs a new version and a migration. */
+export function storeKey(kind: string, id: string): string {
+  return `v1:${kind}:${id}`
+}
+
+export function toMilliseconds(ttl: number): number {
+  const milliseconds = Math.ceil(ttl * 1000)
+  if (typeof ttl === 'number' && Number.isSafeInteger(milliseconds) && milliseconds > 0) return milliseconds
+  throw new TypeError(`A store takes a ttl of more than 0 seconds, not ${ttl}`)
+}
+
+export function assertText(value: string): string {
+  if (typeof value === 'string') return value
+  throw new TypeError('A store holds text. Pass other data through JSON.stringify()')
+}
+
+/** The client learns only that it may try again; `reason` is for the log. */
+export function storeUnavailable(reason: string): HttpError {
+  return new HttpError(503, 'The service is unavailable for the moment. Try again shortly', {
+    headers: { 'retry-after': '1' },
+    cause: new Error(reason),
+  })
+}

@@ -1,0 +1,1 @@
+export const TOKEN_DEFAULTS = { header: 'X-HTTP-AUTH-TOKEN', requestTimeKey: 'timestamp' } as const
