@@ -1,0 +1,86 @@
+import { escapeFormText, PhpArray, splitName } from '../signing/php-array.js'
+import { overlay, type PhpData, readPhpJson, writePhpForm, writePhpJson } from '../signing/php-data.js'
+import { TOKEN_DEFAULTS } from '../signing/token-defaults.js'
+import { type Draft, hmac, type Secret, secondsNow, toBytes } from './draft.js'
+
+export interface TokenCredentials {
+  privateKey: Secret
+  /** `'X-HTTP-AUTH-TOKEN'` by default. */
+  header?: string
+  /** `'timestamp'` by default. */
+  requestTimeKey?: string
+}
+
+/** Adds the time and an `X-HTTP-AUTH-TOKEN`. */
+export async function signToken(draft: Draft, credentials: TokenCredentials): Promise<void> {
+  const {
+    privateKey,
+    header = TOKEN_DEFAULTS.header,
+    requestTimeKey = TOKEN_DEFAULTS.requestTimeKey,
+  } = credentials
+  const signature = await hmac(privateKey, textToSign(draft, requestTimeKey))
+  draft.headers.set(header, Array.from(signature, (byte) => byte.toString(16).padStart(2, '0')).join(''))
+}
+
+function textToSign(draft: Draft, timeKey: string): string {
+  const { url, headers } = draft
+  const type =
+    headers
+      .get('content-type')
+      ?.replace(/\s*;.*/, '')
+      .toLowerCase() ?? ''
+  const text = new TextDecoder().decode(draft.body)
+  if (text !== '' && /[/+]xml$/.test(type)) return stampXml(draft, text, timeKey)
+
+  const isJson = /[/+]json$/.test(type)
+  if (text !== '' && !isJson && !type.endsWith('www-form-urlencoded')) {
+    throw new TypeError(
+      `A token can cover JSON, XML or a form, not ${type || 'bytes'}. Set Content-Type, or sign with a keyId`,
+    )
+  }
+  const body = text === '' ? new Map() : isJson ? readJson(text) : readFields(text)
+  if (!body.has(timeKey)) stampQuery(url, timeKey)
+  if (text === '' && /[/+]xml$/.test(type)) return url.search.slice(1)
+
+  const data = overlay(readFields(url.search.slice(1)), body)
+  if (!data)
+    throw new TypeError('A token cannot cover a key that has different values in the query and the body')
+  return isJson ? writePhpJson(data, false) : writePhpForm(data)
+}
+
+// A link to the next page carries the time of the request before it.
+function stampQuery(url: URL, timeKey: string): void {
+  const others = url.search
+    .slice(1)
+    .split('&')
+    .filter((pair) => pair !== '' && !new URLSearchParams(pair).has(timeKey))
+  url.search = [...others, `${escapeFormText(timeKey)}=${secondsNow()}`].join('&')
+}
+
+// With the time inside it, the body can be signed as it is, and needs no parser here.
+function stampXml(draft: Draft, text: string, timeKey: string): string {
+  const end = text.lastIndexOf('</')
+  if (draft.url.search !== '' || end < 0) {
+    throw new TypeError(
+      'A token over XML needs a root element with content, and no query. Move the query into the body',
+    )
+  }
+  const time = text.includes(`<${timeKey}>`) ? '' : `<${timeKey}>${secondsNow()}</${timeKey}>`
+  const stamped = text.slice(0, end) + time + text.slice(end)
+  draft.body = toBytes(stamped)
+  return stamped
+}
+
+function readJson(text: string): PhpData {
+  JSON.parse(text)
+  const data = readPhpJson(text)
+  if (!data) throw new TypeError('A token can cover a JSON object or list, not a single value')
+  return data
+}
+
+function readFields(text: string): PhpData {
+  const fields = new PhpArray()
+  for (const [name, value] of new URLSearchParams(text))
+    if (name !== '') fields.insert(splitName(name), value)
+  return fields
+}
