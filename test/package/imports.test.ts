@@ -5,7 +5,7 @@ import { test } from 'node:test'
 import { ROOT, run } from '../support/projects.js'
 import { read } from '../support/sources.js'
 
-const LAYERS = ['core/', 'core/presenter/', 'core/application/', 'fastify/']
+const LAYERS = ['signing/', 'core/', 'core/presenter/', 'core/application/', 'fastify/']
 const layerOf = (file) =>
   LAYERS.some((it) => file.startsWith(it)) ? LAYERS.findLastIndex((it) => file.startsWith(it)) : LAYERS.length
 
@@ -30,6 +30,15 @@ test('imports run one way: features, fastify, application, presenter, the rest',
 test('the core takes only types from Fastify', () => {
   assert.deepEqual(
     IMPORTS.filter(({ file, isType, name }) => file.startsWith('core/') && /^fastify/.test(name) && !isType),
+    [],
+  )
+})
+
+test('the client imports neither server code, nor Node, nor any package', () => {
+  const own = IMPORTS.filter(({ file }) => /^(?:client|signing)\//.test(file))
+  assert.ok(own.length > 5)
+  assert.deepEqual(
+    own.filter(({ name }) => !/^\.\/|^\.\.\/signing\//.test(name)),
     [],
   )
 })

@@ -1,0 +1,72 @@
+import { isScope } from '../core/auth/access.js'
+import type { MaybePromise } from '../core/data/maybe-promise.js'
+import { isRecord } from '../core/data/records.js'
+import {
+  check,
+  checkOptions,
+  listOf,
+  type OptionChecks,
+  required,
+  TEXT,
+} from '../core/errors/option-checks.js'
+import { startupError } from '../core/errors/startup-error.js'
+
+/** An application that may ask for tokens. */
+export interface OAuth2Client {
+  id: string
+  /** For the consent page. */
+  name?: string
+  /** Leave it out for an app that cannot keep one, such as in a browser. */
+  secret?: string
+  /** Of `authorization_code`, `refresh_token`, `client_credentials` and `password`. */
+  grants: readonly string[]
+  /** The most that it can be granted, and what it gets if it names none. */
+  scopes: readonly string[]
+  /** Compared exactly. */
+  redirectUris?: readonly string[]
+}
+
+export type FindClient = (id: string) => MaybePromise<OAuth2Client | undefined | null>
+
+const GRANTS = ['authorization_code', 'refresh_token', 'client_credentials', 'password']
+const ASCII = check(
+  'printable ASCII that is not empty',
+  (value) => typeof value === 'string' && /^[ -~]+$/.test(value),
+)
+
+const CLIENT: OptionChecks<OAuth2Client> = {
+  id: required(ASCII),
+  name: TEXT,
+  secret: ASCII,
+  grants: required(listOf(`grants: ${GRANTS.join(', ')}`, (value) => GRANTS.includes(value as string))),
+  scopes: required(listOf('scopes without spaces or quotes', isScope)),
+  // RFC 6749, 3.1.2.
+  redirectUris: listOf(
+    'absolute URLs without a fragment',
+    (value) =>
+      typeof value === 'string' && URL.canParse(value) && !/^(?:javascript|data):|[#\s]/i.test(value),
+  ),
+}
+
+export function clientFinder(clients: readonly OAuth2Client[] | FindClient): FindClient {
+  if (typeof clients === 'function') {
+    return async (id) => {
+      const client = await clients(id)
+      return isRecord(client) && client.id === id ? client : undefined
+    }
+  }
+  const byId = new Map<string, OAuth2Client>()
+  for (const client of clients) {
+    const where = `the OAuth2 client "${client?.id}"`
+    // A variable that is not set must not turn a confidential client into a public one.
+    checkOptions(
+      where,
+      client,
+      isRecord(client) && 'secret' in client ? { ...CLIENT, secret: required(ASCII) } : CLIENT,
+    )
+    if (byId.has(client.id))
+      throw startupError('RK_OPTION_INVALID', where, 'id', 'each client an id of its own')
+    byId.set(client.id, client)
+  }
+  return (id) => byId.get(id)
+}

@@ -1,0 +1,7 @@
+export type { AuthorizationRequest, Authorize } from './authorize-endpoint.js'
+export type { OAuth2Client } from './clients.js'
+export { JwtAuthentication } from './jwt-authentication.js'
+export type { OAuth2Model } from './model.js'
+export { OAuth2Authentication } from './oauth2-authentication.js'
+export { type OAuth2ServerOptions, oauth2Server } from './server.js'
+export { StoreModel } from './store-model.js'

@@ -1,0 +1,98 @@
+import type { Identity } from '../core/auth/process.js'
+import { isRecord } from '../core/data/records.js'
+import { check, isFunction, type OptionCheck, required } from '../core/errors/option-checks.js'
+
+type Found<Value> = Promise<Value | undefined | null | false>
+
+/** A client as a model gives it: without its secret. */
+export interface ModelClient {
+  id: string
+  name?: string
+  grants: readonly string[]
+  scopes?: readonly string[]
+  redirectUris?: readonly string[]
+  /** Only with this may it go without a secret. */
+  isPublic?: boolean
+}
+
+/** The user who granted access, or the client itself. */
+export interface Grantor extends Identity {
+  isClient?: boolean
+}
+
+interface Grant {
+  scope?: string[]
+  client: ModelClient
+  user: Grantor
+}
+
+export interface IssuedTokens {
+  accessToken: string
+  accessTokenExpiresAt?: Date
+  refreshToken?: string
+  refreshTokenExpiresAt?: Date
+  scope?: string[]
+}
+
+export interface IssuedCode {
+  authorizationCode: string
+  expiresAt: Date
+  redirectUri?: string
+  scope?: string[]
+  codeChallenge: string
+  codeChallengeMethod: string
+}
+
+export interface AccessToken extends Grant, Pick<IssuedTokens, 'accessToken' | 'accessTokenExpiresAt'> {}
+
+export interface RefreshToken extends Grant, Pick<IssuedTokens, 'refreshTokenExpiresAt'> {
+  refreshToken: string
+  /** It has been rotated. `revokeToken` then refuses it. */
+  isSpent?: boolean
+}
+
+export interface AuthorizationCode extends Grant, IssuedCode {}
+
+/** Where clients and tokens are kept: a model of `@node-oauth/oauth2-server`. A grant is on offer if its methods are there. */
+export interface OAuth2Model {
+  /** `null` for the secret only looks the client up; anything else has to be checked. */
+  getClient(id: string, secret: string | null | undefined): Found<ModelClient>
+  getAccessToken(token: string): Found<AccessToken>
+  saveToken(tokens: IssuedTokens, client: ModelClient, user: Grantor): Promise<IssuedTokens & Grant>
+  /** The scopes to grant, or nothing to refuse. `user` is absent before anyone has logged in. */
+  validateScope(user: Grantor | undefined, client: ModelClient, scopes?: string[]): Found<string[]>
+  saveAuthorizationCode?(code: IssuedCode, client: ModelClient, user: Grantor): Promise<unknown>
+  getAuthorizationCode?(code: string): Found<AuthorizationCode>
+  /** Must be atomic: true for one caller only. */
+  revokeAuthorizationCode?(code: AuthorizationCode): Promise<boolean>
+  getRefreshToken?(token: string): Found<RefreshToken>
+  /** Spends a refresh token. Must be atomic: true for one caller only. */
+  revokeToken?(token: RefreshToken): Promise<boolean>
+  getUserFromClient?(client: ModelClient): Found<Grantor>
+  getUser?(username: string, password: string): Found<Grantor>
+  /** For the revocation endpoint. A refresh token takes every token of its family with it. */
+  revoke?(token: AccessToken | RefreshToken): Promise<void>
+  /** Called when Fastify closes. */
+  close?(): Promise<void>
+}
+
+export function modelWith(...methods: (keyof OAuth2Model)[]): OptionCheck {
+  const expected = `a StoreModel, or a model with ${methods.join(', ')}`
+  return required(
+    check(expected, (value) => isRecord(value) && methods.every((name) => isFunction(value[name]))),
+  )
+}
+
+export function grantTypesOf(model: OAuth2Model, hasLogin: boolean): string[] {
+  const offered = {
+    authorization_code: hasLogin && model.saveAuthorizationCode,
+    client_credentials: model.getUserFromClient,
+    refresh_token: model.getRefreshToken,
+    password: model.getUser,
+  }
+  return Object.entries(offered).flatMap(([type, isOffered]) => (isOffered ? [type] : []))
+}
+
+export function hasExpired(expiresAt: Date | undefined): boolean {
+  return !(expiresAt instanceof Date && expiresAt.getTime() > Date.now())
+}

@@ -1,0 +1,40 @@
+import type { AuthenticationProcess, Identity, SecurityScheme } from '../core/auth/process.js'
+import { checkOptions, TEXT } from '../core/errors/option-checks.js'
+import type { ResourceRequest } from '../core/http/resource-request.js'
+import { BEARER_CHALLENGE, bearerTokenOf, invalidToken } from './bearer.js'
+import { flowsOf } from './metadata.js'
+import { hasExpired, modelWith, type OAuth2Model } from './model.js'
+
+export interface OAuth2AuthenticationOptions {
+  model: Pick<OAuth2Model, 'getAccessToken'>
+  name?: string
+}
+
+/** Opaque bearer tokens. The identity is the user's, or the client's own, with the token's `scopes` and `clientId`. */
+export class OAuth2Authentication implements AuthenticationProcess {
+  readonly name: string
+  readonly challenge: string = BEARER_CHALLENGE
+  readonly ambient: boolean = false
+  readonly #model: OAuth2AuthenticationOptions['model']
+
+  constructor(options: OAuth2AuthenticationOptions) {
+    checkOptions('OAuth2Authentication', options, { model: modelWith('getAccessToken'), name: TEXT })
+    this.name = options.name ?? 'oauth2'
+    this.#model = options.model
+  }
+
+  async authenticate(request: ResourceRequest): Promise<Identity | undefined> {
+    const bearer = bearerTokenOf(request)
+    if (bearer === undefined) return undefined
+    const token = await this.#model.getAccessToken(bearer)
+    if (!token || hasExpired(token.accessTokenExpiresAt))
+      throw invalidToken('The access token is unknown, expired or revoked')
+    const identity = { ...token.user, scopes: token.scope ?? [], clientId: token.client.id }
+    return identity
+  }
+
+  describe(): SecurityScheme {
+    const flows = flowsOf(this.#model)
+    return flows ? { type: 'oauth2', flows } : { type: 'http', scheme: 'bearer' }
+  }
+}

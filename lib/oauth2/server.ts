@@ -1,0 +1,121 @@
+import formBody from '@fastify/formbody'
+import type { FastifyInstance, FastifyPluginAsync, FastifyRequest } from 'fastify'
+import { isScope } from '../core/auth/access.js'
+import {
+  BASE_URL,
+  checkOptions,
+  FUNCTION,
+  listOf,
+  type OptionChecks,
+  SECONDS,
+  withDefaults,
+} from '../core/errors/option-checks.js'
+import { originOf } from '../core/http/origin.js'
+import { type Authorize, answerAuthorization } from './authorize-endpoint.js'
+import { announceFlows, resourceMetadata, type ServerFacts, serverMetadata } from './metadata.js'
+import { grantTypesOf, modelWith, type OAuth2Model } from './model.js'
+import { sendFailure, toFailure } from './oauth-error.js'
+import { introspectToken, issueToken, revokeToken } from './token-endpoints.js'
+
+export interface OAuth2ServerOptions {
+  model: OAuth2Model
+  /** The server's public address. Set it in production; without it, each request's own origin is used. */
+  issuer?: string | URL
+  /** Login and consent. Without it there is no authorization code grant. */
+  authorize?: Authorize
+  /** For the metadata. By default, those that the API's actions ask for. */
+  scopes?: readonly string[]
+  /** In seconds. An hour by default. */
+  accessTokenLifetime?: number
+  /** In seconds, from each refresh. 14 days by default. */
+  refreshTokenLifetime?: number
+  /** In seconds. 60 by default. */
+  authorizationCodeLifetime?: number
+}
+
+const OPTIONS: OptionChecks<OAuth2ServerOptions> = {
+  model: modelWith('getClient', 'getAccessToken', 'saveToken', 'validateScope'),
+  issuer: BASE_URL,
+  authorize: FUNCTION,
+  scopes: listOf('scopes without spaces or quotes', isScope),
+  accessTokenLifetime: SECONDS,
+  refreshTokenLifetime: SECONDS,
+  authorizationCodeLifetime: SECONDS,
+}
+
+const LIFETIMES = {
+  accessTokenLifetime: 3600,
+  refreshTokenLifetime: 14 * 24 * 3600,
+  authorizationCodeLifetime: 60,
+}
+const BODY_LIMIT = 64 * 1024
+
+/** The authorization server, under `/oauth/`, with its metadata: `await app.register(oauth2Server, options)`. */
+export const oauth2Server: FastifyPluginAsync<OAuth2ServerOptions> = async (scope, options) => {
+  checkOptions('oauth2Server', options, OPTIONS)
+  const { model, authorize } = options
+  const facts = {
+    grantTypes: grantTypesOf(model, authorize !== undefined),
+    scopes: options.scopes ?? scopesInUse(scope),
+  }
+  const settings = { ...withDefaults(LIFETIMES, options), model, grantTypes: facts.grantTypes }
+  const issuer = options.issuer && String(options.issuer)
+  const issuerOf = (request: FastifyRequest): string => issuer ?? originOf(request) + scope.prefix
+  // Under a Fastify prefix, that prefix is the issuer's path already.
+  const path = issuer && !scope.prefix ? new URL(issuer).pathname.replace(/\/$/, '') : ''
+
+  scope.removeAllContentTypeParsers()
+  await scope.register(formBody, { bodyLimit: BODY_LIMIT })
+  scope.setErrorHandler((error, _request, reply) => sendFailure(reply, toFailure(error, reply)))
+  scope.addHook(
+    'onRequest',
+    async (_request, reply) => void reply.headers({ 'cache-control': 'no-store', pragma: 'no-cache' }),
+  )
+  scope.addHook('onClose', async () => model.close?.())
+
+  scope.post(`${path}/oauth/token`, (request) => issueToken(request, settings))
+  scope.post(`${path}/oauth/introspect`, (request) => introspectToken(request, settings, issuerOf(request)))
+  scope.post(`${path}/oauth/revoke`, async (request, reply) =>
+    reply.send(await revokeToken(request, settings)),
+  )
+  if (authorize) {
+    scope.route({
+      method: ['GET', 'POST'],
+      url: `${path}/oauth/authorize`,
+      handler: (request, reply) =>
+        answerAuthorization(request, reply, { ...settings, authorize }, issuerOf(request)),
+    })
+  }
+  serveMetadata(scope, path, issuerOf, facts)
+  announceFlows(model, issuer?.replace(/\/$/, '') ?? scope.prefix, facts)
+}
+
+function serveMetadata(
+  scope: FastifyInstance,
+  path: string,
+  issuerOf: (request: FastifyRequest) => string,
+  facts: ServerFacts,
+): void {
+  // Many clients know only the second address, which RFC 8414 (5) allows beside its own.
+  for (const url of [
+    `/.well-known/oauth-authorization-server${path}`,
+    `${path}/.well-known/openid-configuration`,
+  ]) {
+    scope.get(url, async (request) => serverMetadata(issuerOf(request), facts))
+  }
+  // A resource's path follows the well-known name, and the answer has to name that very resource (RFC 9728, 3.3).
+  const wellKnown = '/.well-known/oauth-protected-resource'
+  for (const url of [wellKnown, `${wellKnown}/*`]) {
+    scope.get(url, async (request) => {
+      const issuer = issuerOf(request)
+      const [resourcePath] = request.url.slice(scope.prefix.length + wellKnown.length).split('?')
+      return resourceMetadata(new URL(issuer).origin + scope.prefix + resourcePath, issuer, facts)
+    })
+  }
+}
+
+function scopesInUse(scope: FastifyInstance): string[] | undefined {
+  const routes = scope.hasDecorator('restful') ? scope.restful.routes : []
+  const scopes = new Set(routes.flatMap(({ auth }) => auth.flatMap((guard) => guard.scopes)))
+  return scopes.size > 0 ? [...scopes].sort() : undefined
+}

@@ -1,0 +1,125 @@
+import OAuth2Server from '@node-oauth/oauth2-server'
+import type { FastifyRequest } from 'fastify'
+import { authenticateClient } from './client-authentication.js'
+import {
+  type AccessToken,
+  hasExpired,
+  type ModelClient,
+  type OAuth2Model,
+  type RefreshToken,
+} from './model.js'
+import { OAuthFailure } from './oauth-error.js'
+import { need, readParameters } from './parameters.js'
+
+export interface TokenSettings {
+  readonly model: OAuth2Model
+  readonly grantTypes: readonly string[]
+  readonly accessTokenLifetime: number
+  readonly refreshTokenLifetime: number
+}
+
+const GRANT_PARAMETERS = [
+  'grant_type',
+  'code',
+  'code_verifier',
+  'redirect_uri',
+  'refresh_token',
+  'scope',
+  'username',
+  'password',
+]
+
+export async function issueToken(request: FastifyRequest, settings: TokenSettings): Promise<object> {
+  const { model, grantTypes, accessTokenLifetime, refreshTokenLifetime } = settings
+  const parameters = readParameters(request.body, GRANT_PARAMETERS)
+  const grantType = need(parameters, 'grant_type')
+  const client = await authenticateClient(model, request)
+  if (!grantTypes.includes(grantType))
+    throw new OAuthFailure('unsupported_grant_type', `Use one of: ${grantTypes.join(', ')}`)
+  if (client.isPublic && grantType === 'client_credentials') {
+    throw new OAuthFailure('unauthorized_client', 'This grant needs a client with a secret')
+  }
+
+  const server = new OAuth2Server({
+    model: withClient(model, client),
+    accessTokenLifetime,
+    refreshTokenLifetime,
+    requirePKCE: true,
+    requireClientAuthentication: { [grantType]: false },
+  })
+  const headers = { 'content-type': 'application/x-www-form-urlencoded', 'content-length': '1' }
+  const body = { ...parameters, client_id: client.id }
+  const response = new OAuth2Server.Response()
+  await server
+    .token(new OAuth2Server.Request({ method: 'POST', query: {}, headers, body }), response)
+    .catch((error) => {
+      // RFC 6749, 5.2, counts another redirect URI among the faults of the grant.
+      const isOtherUri =
+        parameters.redirect_uri && error.name === 'invalid_request' && error.message.includes('redirect_uri')
+      throw isOtherUri
+        ? new OAuthFailure('invalid_grant', 'redirect_uri is not the one that the code was issued for')
+        : error
+    })
+  return response.body
+}
+
+/** RFC 7009. A token that is unknown, or somebody else's, gets the same answer as one that was revoked. */
+export async function revokeToken(request: FastifyRequest, { model }: TokenSettings): Promise<void> {
+  const client = await authenticateClient(model, request)
+  const token = await findToken(model, request)
+  if (token?.client.id !== client.id) return
+  if (model.revoke) await model.revoke(token)
+  else if ('refreshToken' in token && model.revokeToken) await model.revokeToken(token)
+  else throw new OAuthFailure('unsupported_token_type', 'This server cannot revoke access tokens')
+}
+
+/** RFC 7662. */
+export async function introspectToken(
+  request: FastifyRequest,
+  { model }: TokenSettings,
+  issuer: string,
+): Promise<object> {
+  const client = await authenticateClient(model, request)
+  if (client.isPublic)
+    throw new OAuthFailure('invalid_client', 'Introspection needs a client with a secret', 401)
+  const token = await findToken(model, request)
+  if (!token) return { active: false }
+
+  const isRefresh = 'refreshToken' in token
+  const expiresAt = isRefresh ? token.refreshTokenExpiresAt : token.accessTokenExpiresAt
+  // Only its own client ever has a use for a refresh token.
+  if (hasExpired(expiresAt) || (isRefresh && (token.isSpent || token.client.id !== client.id)))
+    return { active: false }
+  return {
+    active: true,
+    iss: issuer,
+    sub: String(token.user.id),
+    client_id: token.client.id,
+    scope: token.scope?.join(' '),
+    exp: Math.floor(Number(expiresAt) / 1000),
+    token_type: isRefresh ? undefined : 'Bearer',
+  }
+}
+
+async function findToken(
+  model: OAuth2Model,
+  { body }: FastifyRequest,
+): Promise<AccessToken | RefreshToken | undefined> {
+  const token = need(readParameters(body, ['token']), 'token')
+  const access = await model.getAccessToken(token)
+  if (!access) return (await model.getRefreshToken?.(token)) || undefined
+  // A model of the user's may keep both tokens in one record.
+  const { refreshToken: _, ...alone } = access as AccessToken & Partial<RefreshToken>
+  return alone
+}
+
+function withClient(model: OAuth2Model, client: ModelClient): OAuth2Server.ServerOptions['model'] {
+  const view = new Proxy(model, {
+    get(target, name) {
+      if (name === 'getClient') return async () => client
+      const member = Reflect.get(target, name)
+      return typeof member === 'function' ? member.bind(target) : member
+    },
+  })
+  return view as never
+}

@@ -1,0 +1,329 @@
+import assert from 'node:assert/strict'
+import { test } from 'node:test'
+import formBody from '@fastify/formbody'
+import Fastify from 'fastify'
+import { Auth, GET, MemoryStore, ResourcePresenter, restful } from 'restful-kit'
+import { OAuth2Authentication, oauth2Server, StoreModel } from 'restful-kit/oauth2'
+import { assertError, clientOf, FORM_BODY } from '../support/api.js'
+import { as } from '../support/auth.js'
+import { form, PKCE, VERIFIER } from '../support/oauth2.js'
+
+const CALLBACK = 'https://app.example.com/done?tenant=1'
+const EVERYTHING = {
+  grants: ['authorization_code', 'refresh_token', 'client_credentials', 'password'],
+  scopes: ['read', 'write'],
+  redirectUris: [CALLBACK],
+}
+const CLIENTS = [
+  { id: 'web', secret: 'a+b c:%', ...EVERYTHING },
+  { id: 'spa', ...EVERYTHING },
+  { id: 'once', ...EVERYTHING, grants: ['authorization_code'] },
+]
+const WEB = { client_id: 'web', client_secret: CLIENTS[0].secret }
+const SPA = { client_id: 'spa' }
+
+async function serveOAuth(t, { server = {}, ...modelOptions } = {}) {
+  const model = new StoreModel({ store: new MemoryStore(), clients: CLIENTS, ...modelOptions })
+  @Auth(new OAuth2Authentication({ model }))
+  class MePresenter extends ResourcePresenter {
+    @GET('me') me() {
+      return this.identity
+    }
+    @Auth({ scopes: ['write'] }) @GET('write') write() {}
+  }
+  const app = Fastify()
+  t.after(() => app.close())
+  await app.register(formBody)
+  await app.register(restful, {
+    presenters: [MePresenter],
+    convention: { wire: 'camelCase', code: 'camelCase' },
+  })
+  const authorize = () => ({ id: 'ann', roles: ['editor'], passwordHash: 'x' })
+  await app.register(oauth2Server, { model, issuer: 'https://id.example.com', authorize, ...server })
+
+  const api = clientOf(app)
+  const post = (path, fields, headers = {}) =>
+    api.post(`/oauth/${path}`, form(fields), { ...FORM_BODY, ...headers })
+  const authorizeUrl = (fields) =>
+    `/oauth/authorize?${form({ response_type: 'code', ...SPA, redirect_uri: CALLBACK, ...PKCE, ...fields })}`
+  const ask = async (fields = {}) =>
+    Object.fromEntries(new URL((await api.get(authorizeUrl(fields))).headers.location).searchParams)
+  const redeem = (code, fields = {}) =>
+    post('token', {
+      grant_type: 'authorization_code',
+      code,
+      code_verifier: VERIFIER,
+      redirect_uri: CALLBACK,
+      ...SPA,
+      ...fields,
+    })
+  return {
+    ...api,
+    form: post,
+    authorizeUrl,
+    ask,
+    redeem,
+    logIn: async (client = SPA) =>
+      (await redeem((await ask({ client_id: client.client_id })).code, client)).json(),
+    refresh: (refresh_token, fields = {}) =>
+      post('token', { grant_type: 'refresh_token', refresh_token, ...SPA, ...fields }),
+    use: (token, path = '/me') => api.get(path, { authorization: `Bearer ${token}` }),
+  }
+}
+
+function assertFailure(response, error, status = 400) {
+  assert.deepEqual([response.statusCode, response.json().error], [status, error], response.body)
+  assert.equal(response.headers.location, undefined)
+}
+
+test('a code with PKCE gives tokens, in OAuth’s own spelling and never cached', async (t) => {
+  const api = await serveOAuth(t)
+  const { code, ...rest } = await api.ask({ scope: 'read', state: 'a b&c' })
+  assert.deepEqual(rest, { tenant: '1', state: 'a b&c', iss: 'https://id.example.com' })
+  const response = await api.redeem(code)
+  const { access_token, refresh_token, expires_in, ...others } = response.json()
+  assert.deepEqual(
+    [others, response.headers['cache-control']],
+    [{ token_type: 'Bearer', scope: 'read' }, 'no-store'],
+  )
+  assert.deepEqual((await api.use(access_token)).json(), {
+    id: 'ann',
+    roles: ['editor'],
+    scopes: ['read'],
+    clientId: 'spa',
+  })
+
+  const denied = await api.use(access_token, '/write')
+  assert.deepEqual(
+    [denied.statusCode, denied.headers['www-authenticate']],
+    [403, 'Bearer realm="api", error="insufficient_scope", scope="write"'],
+  )
+  for (const wrong of [refresh_token, code, 'a b', ''])
+    assert.match((await api.use(wrong)).headers['www-authenticate'], /error="invalid_token"/)
+  assert.equal(
+    (await api.get(`/me?access_token=${access_token}`)).headers['www-authenticate'],
+    'Bearer realm="api"',
+  )
+  assert.equal((await api.logIn({ client_id: 'once' })).refresh_token, undefined)
+})
+
+test('a bad request reaches no consent page, and never redirects to an unknown address', async (t) => {
+  const api = await serveOAuth(t, { server: { authorize: () => assert.fail('asked for consent') } })
+  for (const redirect_uri of [
+    `${CALLBACK}&`,
+    CALLBACK.toUpperCase(),
+    'https://app.example.com/done',
+    'https://other.example.com',
+  ]) {
+    assertFailure(await api.get(api.authorizeUrl({ redirect_uri })), 'invalid_request')
+  }
+  assertFailure(await api.get(api.authorizeUrl({ client_id: 'nobody' })), 'invalid_client')
+  assertFailure(await api.get(`${api.authorizeUrl({})}&client_id=web`), 'invalid_request')
+  const cases = [
+    [{ code_challenge: undefined }, 'invalid_request'],
+    [{ code_challenge_method: 'plain' }, 'invalid_request'],
+    [{ code_challenge_method: undefined }, 'invalid_request'],
+    [{ response_type: 'token' }, 'unsupported_response_type'],
+    [{ scope: 'read admin' }, 'invalid_scope'],
+  ]
+  for (const [fields, error] of cases) assert.equal((await api.ask(fields)).error, error)
+})
+
+test('the host shows its page, approves or denies, and another site cannot post consent', async (t) => {
+  const authorize = (request, reply, { client, scopes }) =>
+    request.method === 'GET'
+      ? reply.send(`${client.id} wants ${scopes}`)
+      : request.body.ok && { id: 1, scopes: ['read'] }
+  const api = await serveOAuth(t, { server: { authorize } })
+  const url = api.authorizeUrl({ redirect_uri: undefined })
+  const page = await api.get(url)
+  assert.deepEqual([page.body, page.headers['x-frame-options']], ['spa wants read,write', 'DENY'])
+  assert.match((await api.post(url, 'no=1', FORM_BODY)).headers.location, /error=access_denied/)
+  assertFailure(
+    await api.post(url, 'ok=1', { ...FORM_BODY, origin: 'https://other.example.com' }),
+    'access_denied',
+    403,
+  )
+
+  const approved = await api.post(url, 'ok=1', { ...FORM_BODY, origin: 'https://id.example.com' })
+  assert.equal(approved.statusCode, 303)
+  const code = new URL(approved.headers.location).searchParams.get('code')
+  assert.equal((await api.redeem(code, { redirect_uri: undefined })).json().scope, 'read')
+})
+
+test('a code works once, for its own client, and a wrong verifier or address burns it', async (t) => {
+  const api = await serveOAuth(t)
+  for (const fault of [
+    { code_verifier: 'w'.repeat(43) },
+    { code_verifier: undefined },
+    { redirect_uri: 'https://app.example.com/' },
+  ]) {
+    const { code } = await api.ask()
+    assertFailure(await api.redeem(code, fault), 'invalid_grant')
+    assertFailure(await api.redeem(code), 'invalid_grant')
+  }
+  const { code } = await api.ask()
+  assertFailure(await api.redeem(code, WEB), 'invalid_grant')
+  const responses = await Promise.all(Array.from({ length: 50 }, () => api.redeem(code)))
+  assert.equal(responses.filter(({ statusCode }) => statusCode === 200).length, 1)
+})
+
+test('a confidential client always needs its secret, and a public one cannot act for itself', async (t) => {
+  const api = await serveOAuth(t)
+  const [{ code }, { refresh_token }] = [await api.ask({ client_id: 'web' }), await api.logIn(WEB)]
+  for (const client_secret of [undefined, '', 'wrong']) {
+    const client = { client_id: 'web', client_secret }
+    const responses = [
+      api.redeem(code, client),
+      api.refresh(refresh_token, client),
+      api.form('revoke', { token: refresh_token, ...client }),
+    ]
+    for (const response of await Promise.all(responses)) assertFailure(response, 'invalid_client', 401)
+  }
+  const own = { grant_type: 'client_credentials' }
+  assertFailure(await api.form('token', own, as('web', '')), 'invalid_client', 401)
+  assertFailure(await api.form('token', { ...own, ...SPA }), 'unauthorized_client')
+  assertFailure(await api.form('token', { ...own, ...WEB, scope: 'admin' }), 'invalid_scope')
+  assertFailure(await api.post('/oauth/token', { ...own, ...WEB }), 'invalid_request')
+  for (const secret of [WEB.client_secret, encodeURIComponent(WEB.client_secret)]) {
+    const { access_token } = (await api.form('token', own, as('web', secret))).json()
+    assert.deepEqual((await api.use(access_token)).json(), {
+      id: 'web',
+      isClient: true,
+      scopes: ['read', 'write'],
+      clientId: 'web',
+    })
+  }
+})
+
+test('a refresh rotates, narrows and never widens, and a reuse revokes the family', async (t) => {
+  const api = await serveOAuth(t)
+  const [first, bystander] = [await api.logIn(), await api.logIn()]
+  assertFailure(await api.refresh(first.refresh_token, WEB), 'invalid_grant')
+  const second = (await api.refresh(first.refresh_token, { scope: 'read' })).json()
+  assertError(await api.use(second.access_token, '/write'), 403)
+  assertFailure(await api.refresh(second.refresh_token, { scope: 'read write' }), 'invalid_scope')
+  const third = (await api.refresh(second.refresh_token)).json()
+  assert.equal(third.scope, 'read')
+
+  assertFailure(await api.refresh(first.refresh_token), 'invalid_grant')
+  assertFailure(await api.refresh(third.refresh_token), 'invalid_grant')
+  for (const { access_token } of [first, second, third]) assertError(await api.use(access_token), 401)
+  const racing = await Promise.all([1, 2, 3].map(() => api.refresh(bystander.refresh_token)))
+  assert.equal(racing.filter(({ statusCode }) => statusCode === 200).length, 1)
+})
+
+test('a client revokes only its own tokens, and introspection needs a secret', async (t) => {
+  const api = await serveOAuth(t)
+  const inspect = async (token) => (await api.form('introspect', { token, ...WEB })).json()
+  const { access_token, refresh_token } = await api.logIn()
+  assert.equal((await api.form('revoke', { token: refresh_token, ...WEB })).statusCode, 200)
+  const { exp, ...details } = await inspect(access_token)
+  assert.deepEqual(details, {
+    active: true,
+    iss: 'https://id.example.com',
+    sub: 'ann',
+    client_id: 'spa',
+    scope: 'read write',
+    token_type: 'Bearer',
+  })
+  assert.deepEqual(
+    [await inspect(refresh_token), await inspect('unknown')],
+    [{ active: false }, { active: false }],
+  )
+  assertFailure(await api.form('introspect', { token: access_token, ...SPA }), 'invalid_client', 401)
+
+  await api.form('revoke', { token: access_token, ...SPA })
+  assertError(await api.use(access_token), 401)
+  const next = (await api.refresh(refresh_token)).json()
+  assert.equal((await api.use(next.access_token)).statusCode, 200)
+  await api.form('revoke', { token: next.refresh_token, ...SPA })
+  assertError(await api.use(next.access_token), 401)
+})
+
+test('codes and tokens expire, and go with their client', async (t) => {
+  t.mock.timers.enable({ apis: ['Date'], now: Date.now() })
+  let clients = CLIENTS
+  const api = await serveOAuth(t, {
+    clients: async (id) => clients.find((it) => it.id === id),
+    server: { refreshTokenLifetime: 7200 },
+  })
+  const [{ code }, first, unused] = [await api.ask(), await api.logIn(), await api.logIn()]
+  t.mock.timers.tick(3_601_000)
+  assertFailure(await api.redeem(code), 'invalid_grant')
+  assertError(await api.use(first.access_token), 401)
+  const second = (await api.refresh(first.refresh_token)).json()
+  t.mock.timers.tick(3_601_000)
+  assertFailure(await api.refresh(unused.refresh_token), 'invalid_grant')
+  const third = (await api.refresh(second.refresh_token)).json()
+  clients = [{ ...CLIENTS[1], scopes: ['read'] }]
+  assertError(await api.use(third.access_token, '/write'), 403)
+  clients = []
+  assertError(await api.use(third.access_token), 401)
+})
+
+test('the password grant is off until it is asked for', async (t) => {
+  const fields = { grant_type: 'password', username: 'ann', password: 'right', ...WEB }
+  assertFailure(await (await serveOAuth(t)).form('token', fields), 'unsupported_grant_type')
+  const api = await serveOAuth(t, { verifyPassword: (id, password) => password === 'right' && { id } })
+  assert.equal((await api.use((await api.form('token', fields)).json().access_token)).json().id, 'ann')
+  assertFailure(await api.form('token', { ...fields, password: 'wrong' }), 'invalid_grant')
+})
+
+test('a full store is 503, and a failing model is 500 with no detail', async (t) => {
+  const own = { grant_type: 'client_credentials', ...WEB }
+  assertFailure(
+    await (await serveOAuth(t, { store: new MemoryStore({ maxBytes: 1 }) })).form('token', own),
+    'temporarily_unavailable',
+    503,
+  )
+  const broken = await serveOAuth(t, { verifyPassword: () => Promise.reject(new Error('SELECT secret')) })
+  const response = await broken.form('token', {
+    ...own,
+    grant_type: 'password',
+    username: 'a',
+    password: 'b',
+  })
+  assertFailure(response, 'server_error', 500)
+  assert.doesNotMatch(response.body, /SELECT/)
+})
+
+test('the metadata name the endpoints and the resource, also for an issuer with a path', async (t) => {
+  const api = await serveOAuth(t, { server: { issuer: 'https://id.example.com/auth' } })
+  const metadata = (await api.get('/.well-known/oauth-authorization-server/auth')).json()
+  assert.deepEqual(
+    [metadata.token_endpoint, metadata.grant_types_supported, metadata.scopes_supported],
+    [
+      'https://id.example.com/auth/oauth/token',
+      ['authorization_code', 'client_credentials', 'refresh_token'],
+      ['write'],
+    ],
+  )
+  assert.equal(
+    (await api.post('/auth/oauth/token', form({ grant_type: 'client_credentials', ...WEB }), FORM_BODY))
+      .statusCode,
+    200,
+  )
+  const { resource, authorization_servers } = (
+    await api.get('/.well-known/oauth-protected-resource/api')
+  ).json()
+  assert.deepEqual(
+    [resource, authorization_servers],
+    ['https://id.example.com/api', ['https://id.example.com/auth']],
+  )
+})
+
+test('a client with an empty secret, an unknown grant or a loose address fails start-up', () => {
+  for (const fault of [
+    { secret: '' },
+    { secret: undefined },
+    { grants: ['implicit'] },
+    { redirectUris: ['/relative'] },
+    { id: 'web' },
+  ]) {
+    assert.throws(
+      () => new StoreModel({ store: new MemoryStore(), clients: [CLIENTS[0], { ...CLIENTS[1], ...fault }] }),
+      { code: 'RK_OPTION_INVALID' },
+    )
+  }
+})
