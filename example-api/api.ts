@@ -1,15 +1,28 @@
 import type { FastifyInstance } from 'fastify'
-import { CrudRoute, restful } from 'restful-kit'
+import { CrudRoute, MemoryStore, restful } from 'restful-kit'
+import { oauth2Server } from 'restful-kit/oauth2'
+import { RedisStore } from 'restful-kit/redis'
+import { accessModule, tokenModel } from './auth/access.js'
+import { askForConsent } from './auth/consent.js'
+import { Editors } from './auth/editors.js'
+import { loadSecrets } from './auth/secrets.js'
 import type { Config } from './config.js'
 import { databaseModule } from './database/database.js'
 
 export async function publishingApi(app: FastifyInstance, config: Config): Promise<void> {
+  const secrets = await loadSecrets(config)
+  const store = config.REDIS_URL ? new RedisStore(config.REDIS_URL) : new MemoryStore()
+  const model = tokenModel(store, secrets, config.REDIRECT_URI)
+  const editors = new Editors(store, secrets.EDITOR_PASSWORD)
+
   await app.register(restful, {
     presenters: new URL('presenters', import.meta.url),
     routes: [new CrudRoute('api/v1/<presenter>[/<id \\d+>[/<relation>[/<relationId \\d+>]]]')],
-    modules: [databaseModule(config.DATABASE_FILE)],
+    modules: [databaseModule(config.DATABASE_FILE), accessModule(model, secrets)],
     convention: { wire: 'snake_case', code: 'camelCase' },
     jsonpKey: 'jsonp',
     baseUrl: config.BASE_URL,
+    store,
   })
+  await app.register(oauth2Server, { model, issuer: config.BASE_URL, authorize: askForConsent(editors) })
 }

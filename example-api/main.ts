@@ -1,8 +1,8 @@
-import { existsSync } from 'node:fs'
 import type { AddressInfo } from 'node:net'
 import Fastify from 'fastify'
 import { publishingApi } from './api.js'
-import { readConfig } from './config.js'
+import { secretsFileOf } from './auth/secrets.js'
+import { loadConfig, originOf } from './config.js'
 
 const PATHS_TO_TRY = [
   '/sample',
@@ -14,8 +14,7 @@ const PATHS_TO_TRY = [
 ]
 
 async function main(): Promise<void> {
-  if (existsSync('.env')) process.loadEnvFile('.env')
-  const config = readConfig(process.env)
+  const config = loadConfig()
   const app = Fastify({ logger: { level: config.LOG_LEVEL } })
 
   // close() lets accepted requests finish, and then closes the database. It also waits for their
@@ -33,7 +32,13 @@ async function main(): Promise<void> {
   await app.register(publishingApi, config)
   await app.listen({ host: config.HOST, port: config.PORT })
 
-  const origin = config.BASE_URL ?? `http://localhost:${(app.server.address() as AddressInfo).port}`
+  const origin = originOf({ ...config, PORT: (app.server.address() as AddressInfo).port })
+  console.log(
+    `\nWrites need credentials, which are in ${secretsFileOf(config)} unless you have set your own.`,
+  )
+  console.log(
+    '"npm run example:login" gets a token in the browser, and "npm run example:partner" signs requests.',
+  )
   console.log(`\nTry these:\n${PATHS_TO_TRY.map((path) => `  curl '${origin}${path}'`).join('\n')}\n`)
 }
 

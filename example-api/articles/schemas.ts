@@ -18,6 +18,12 @@ export type Article = z.infer<typeof Article>
 /** What a client may set. `null` is the same as leaving a field out, except that it clears the author. */
 export type ArticleChanges = { [Field in 'title' | 'body' | 'authorName' | 'status']?: Article[Field] | null }
 
+export const Submission = z.object({
+  title: z.string().trim().min(3).max(200),
+  body: z.string().max(50_000).default(''),
+})
+export type Submission = z.infer<typeof Submission>
+
 export const Comment = z
   .object({
     id: z.int(),

@@ -1,4 +1,5 @@
-import { Action, HttpError, inject, ResourcePresenter, Rule } from 'restful-kit'
+import { Action, Auth, HttpError, inject, Public, ResourcePresenter, Rule } from 'restful-kit'
+import { OAuth2Authentication } from 'restful-kit/oauth2'
 import { z } from 'zod'
 import { ArticleRepository } from '../articles/article-repository.js'
 import { CommentRepository } from '../articles/comment-repository.js'
@@ -6,10 +7,13 @@ import { Article, Comment, NewComment, STATUSES } from '../articles/schemas.js'
 
 const FIELDS = Article.keyof().options
 
+// Guarded as a whole, so that an action added later is not open by mistake.
+@Auth(OAuth2Authentication, { scopes: ['write'] })
 export class ArticlesPresenter extends ResourcePresenter {
   private readonly articles = inject(ArticleRepository)
   private readonly comments = inject(CommentRepository)
 
+  @Public()
   @Action({ summary: 'List articles, or read one', output: z.union([Article, z.array(Article)]) })
   async actionRead({ id }: { id?: string }): Promise<Partial<Article> | Partial<Article>[]> {
     const fields = this.requestFilter.getFieldsList(FIELDS)
@@ -68,6 +72,7 @@ export class ArticlesPresenter extends ResourcePresenter {
     if (!(await this.articles.remove(Number(id)))) noSuch('article')
   }
 
+  @Public()
   @Action({
     summary: 'List the comments on an article, or read one',
     output: z.union([Comment, z.array(Comment)]),

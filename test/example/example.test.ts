@@ -139,6 +139,7 @@ test('.env.example lists every setting, and a bad one is named', () => {
   const listed = Object.fromEntries([...lines].map(([, name, value]) => [name, value]))
   const declared = readFileSync(join(ROOT, 'example-api/config.ts'), 'utf8').match(/(?<=^ {2})[A-Z_]+(?=:)/gm)
   assert.deepEqual(Object.keys(listed).sort(), declared.sort())
+  assert.equal(readConfig(listed).REDIRECT_URI, readConfig({}).REDIRECT_URI)
   assert.equal(readConfig(listed).PORT, readConfig({}).PORT)
   assert.throws(() => readConfig({ PORT: 'eighty' }), /PORT/)
 })
