@@ -37,8 +37,10 @@ export async function signMessage(
   const nonce = toBase64(crypto.getRandomValues(new Uint8Array(18)))
   const covered = components.map(([identifier]) => identifier).join(' ')
   const parameters = `(${covered});created=${secondsNow()};keyid=${JSON.stringify(keyId)};nonce="${nonce}";alg="hmac-sha256"`
+  // A header travels as one byte for each character.
+  const base = Uint8Array.from(signatureBase(components, parameters), (character) => character.charCodeAt(0))
   headers.set('signature-input', `sig1=${parameters}`)
-  headers.set('signature', `sig1=:${toBase64(await hmac(secret, signatureBase(components, parameters)))}:`)
+  headers.set('signature', `sig1=:${toBase64(await hmac(secret, base))}:`)
 }
 
 function toBase64(bytes: Uint8Array): string {

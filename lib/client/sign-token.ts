@@ -22,16 +22,16 @@ export async function signToken(draft: Draft, credentials: TokenCredentials): Pr
   draft.headers.set(header, Array.from(signature, (byte) => byte.toString(16).padStart(2, '0')).join(''))
 }
 
-function textToSign(draft: Draft, timeKey: string): string {
+function textToSign(draft: Draft, timeKey: string): string | Uint8Array<ArrayBuffer> {
   const { url, headers } = draft
   const type =
     headers
       .get('content-type')
       ?.replace(/\s*;.*/, '')
       .toLowerCase() ?? ''
-  const text = new TextDecoder().decode(draft.body)
-  if (text !== '' && /[/+]xml$/.test(type)) return stampXml(draft, text, timeKey)
+  if (draft.body && /[/+]xml$/.test(type)) return stampXml(draft, draft.body, timeKey)
 
+  const text = new TextDecoder().decode(draft.body)
   const isJson = /[/+]json$/.test(type)
   if (text !== '' && !isJson && !type.endsWith('www-form-urlencoded')) {
     throw new TypeError(
@@ -58,17 +58,32 @@ function stampQuery(url: URL, timeKey: string): void {
 }
 
 // With the time inside it, the body can be signed as it is, and needs no parser here.
-function stampXml(draft: Draft, text: string, timeKey: string): string {
+function stampXml(draft: Draft, bytes: Uint8Array, timeKey: string): Uint8Array<ArrayBuffer> {
+  // One character for each byte, whatever the real encoding.
+  const text = new TextDecoder('latin1').decode(bytes)
   const end = text.lastIndexOf('</')
   if (draft.url.search !== '' || end < 0) {
     throw new TypeError(
       'A token over XML needs a root element with content, and no query. Move the query into the body',
     )
   }
-  const time = text.includes(`<${timeKey}>`) ? '' : `<${timeKey}>${secondsNow()}</${timeKey}>`
-  const stamped = text.slice(0, end) + time + text.slice(end)
-  draft.body = toBytes(stamped)
-  return stamped
+  const time = toBytes(rootHas(text, timeKey) ? '' : `<${timeKey}>${secondsNow()}</${timeKey}>`)
+  draft.body = new Uint8Array(bytes.length + time.length)
+  draft.body.set(bytes.subarray(0, end))
+  draft.body.set(time, end)
+  draft.body.set(bytes.subarray(end), end + time.length)
+  return draft.body
+}
+
+function rootHas(xml: string, child: string): boolean {
+  let depth = 0
+  for (const [tag, closing, name] of xml.matchAll(
+    /<!\[CDATA\[.*?\]\]>|<!--.*?-->|<(\/?)([^\s/>?!]+)[^>]*>/gs,
+  )) {
+    if (depth === 1 && !closing && name === child) return true
+    if (name && !tag.endsWith('/>')) depth += closing ? -1 : 1
+  }
+  return false
 }
 
 function readJson(text: string): PhpData {

@@ -59,14 +59,12 @@ export async function answerAuthorization(
     if (code === undefined) return reply
     answer = { code }
   } catch (error) {
-    const failure = toFailure(error, reply)
-    if (failure.statusCode > 400) throw failure
-    answer = failure.fields
+    answer = toFailure(error, reply).fields
   }
   const query = new URLSearchParams({ ...answer, ...(state && { state }), iss: issuer })
   // After a 307 the browser would post the password on to the client.
   return reply.redirect(
-    `${redirectUri}${redirectUri.includes('?') ? '&' : '?'}${query}`,
+    `${redirectUri.replace(/[^!-~]+/g, encodeURI)}${redirectUri.includes('?') ? '&' : '?'}${query}`,
     request.method === 'POST' ? 303 : 302,
   )
 }

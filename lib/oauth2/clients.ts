@@ -42,9 +42,9 @@ const CLIENT: OptionChecks<OAuth2Client> = {
   scopes: required(listOf('scopes without spaces or quotes', isScope)),
   // RFC 6749, 3.1.2.
   redirectUris: listOf(
-    'absolute URLs without a fragment',
+    'absolute URLs in ASCII, without a fragment',
     (value) =>
-      typeof value === 'string' && URL.canParse(value) && !/^(?:javascript|data):|[#\s]/i.test(value),
+      typeof value === 'string' && URL.canParse(value) && !/^(?:javascript|data):|#|[^!-~]/i.test(value),
   ),
 }
 

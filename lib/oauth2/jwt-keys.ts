@@ -1,4 +1,11 @@
-import { createPublicKey, createSecretKey, type JsonWebKey, KeyObject, type webcrypto } from 'node:crypto'
+import {
+  createPublicKey,
+  createSecretKey,
+  type JsonWebKey,
+  KeyObject,
+  type webcrypto,
+  X509Certificate,
+} from 'node:crypto'
 import { setTimeout as delay } from 'node:timers/promises'
 import { isCryptoKey } from 'node:util/types'
 import { createRemoteJWKSet, errors, type JWTVerifyGetKey } from 'jose'
@@ -10,11 +17,13 @@ export type JwtKey = string | Uint8Array | KeyObject | webcrypto.CryptoKey | { r
 const FETCH_TIMEOUT = 1500
 const REFETCH_PAUSE = 1000
 
-/** PEM is never taken for a secret: anyone who has the public key could then sign with it. */
+/** A public key is never taken for a secret, however it is written: anyone could then sign with it. */
 export function toKeyObject(key: JwtKey): KeyObject {
   if (typeof key === 'string' || key instanceof Uint8Array) {
     const bytes = Buffer.from(key)
-    return bytes.includes('-----BEGIN') ? createPublicKey(bytes) : createSecretKey(bytes)
+    if (bytes.includes('-----BEGIN')) return createPublicKey(bytes)
+    if (bytes.includes('"kty"')) return toKeyObject(JSON.parse(bytes.toString()))
+    return readDer(bytes) ?? readDer(Buffer.from(bytes.toString(), 'base64')) ?? createSecretKey(bytes)
   }
   const object = isCryptoKey(key) ? KeyObject.from(key as webcrypto.CryptoKey) : key
   if (object instanceof KeyObject) return object.type === 'private' ? createPublicKey(object) : object
@@ -22,6 +31,22 @@ export function toKeyObject(key: JwtKey): KeyObject {
   return jwk.kty === 'oct'
     ? createSecretKey(jwk.k ?? '', 'base64url')
     : createPublicKey({ key: jwk, format: 'jwk' })
+}
+
+function readDer(key: Buffer): KeyObject | undefined {
+  const readers = [
+    () => createPublicKey({ key, format: 'der', type: 'spki' }),
+    () => createPublicKey({ key, format: 'der', type: 'pkcs1' }),
+    () => new X509Certificate(key).publicKey,
+  ]
+  for (const read of readers) {
+    try {
+      return read()
+    } catch {
+      // Not in this layout.
+    }
+  }
+  return undefined
 }
 
 /** Fetches the set anew for a key that it does not know, at most once a second however many ask. */

@@ -1,5 +1,6 @@
 import formBody from '@fastify/formbody'
 import type { FastifyInstance, FastifyPluginAsync, FastifyRequest } from 'fastify'
+import fastifyPlugin from 'fastify-plugin'
 import { isScope } from '../core/auth/access.js'
 import {
   BASE_URL,
@@ -8,6 +9,7 @@ import {
   listOf,
   type OptionChecks,
   SECONDS,
+  URL_PATH,
   withDefaults,
 } from '../core/errors/option-checks.js'
 import { originOf } from '../core/http/origin.js'
@@ -21,6 +23,8 @@ export interface OAuth2ServerOptions {
   model: OAuth2Model
   /** The server's public address. Set it in production; without it, each request's own origin is used. */
   issuer?: string | URL
+  /** The path of an issuer that has none, such as `/auth`. */
+  prefix?: string
   /** Login and consent. Without it there is no authorization code grant. */
   authorize?: Authorize
   /** For the metadata. By default, those that the API's actions ask for. */
@@ -36,6 +40,7 @@ export interface OAuth2ServerOptions {
 const OPTIONS: OptionChecks<OAuth2ServerOptions> = {
   model: modelWith('getClient', 'getAccessToken', 'saveToken', 'validateScope'),
   issuer: BASE_URL,
+  prefix: URL_PATH,
   authorize: FUNCTION,
   scopes: listOf('scopes without spaces or quotes', isScope),
   accessTokenLifetime: SECONDS,
@@ -51,18 +56,28 @@ const LIFETIMES = {
 const BODY_LIMIT = 64 * 1024
 
 /** The authorization server, under `/oauth/`, with its metadata: `await app.register(oauth2Server, options)`. */
-export const oauth2Server: FastifyPluginAsync<OAuth2ServerOptions> = async (scope, options) => {
-  checkOptions('oauth2Server', options, OPTIONS)
+export const oauth2Server: FastifyPluginAsync<OAuth2ServerOptions> = fastifyPlugin(
+  async (fastify: FastifyInstance, options: OAuth2ServerOptions) => {
+    checkOptions('oauth2Server', options, OPTIONS)
+    // The prefix is not left to Fastify, since the metadata belong before it.
+    await fastify.register((scope) => serve(scope, options))
+  },
+  { name: 'restful-kit/oauth2' },
+)
+
+async function serve(scope: FastifyInstance, options: OAuth2ServerOptions): Promise<void> {
   const { model, authorize } = options
   const facts = {
     grantTypes: grantTypesOf(model, authorize !== undefined),
     scopes: options.scopes ?? scopesInUse(scope),
   }
   const settings = { ...withDefaults(LIFETIMES, options), model, grantTypes: facts.grantTypes }
-  const issuer = options.issuer && String(options.issuer)
-  const issuerOf = (request: FastifyRequest): string => issuer ?? originOf(request) + scope.prefix
+  const { prefix = '' } = options
+  const issuer =
+    options.issuer && String(options.issuer).replace(/^(\w+:\/\/[^/]+)\/?$/, prefix ? `$1${prefix}` : '$&')
+  const issuerOf = (request: FastifyRequest): string => issuer ?? originOf(request) + scope.prefix + prefix
   // Under a Fastify prefix, that prefix is the issuer's path already.
-  const path = issuer && !scope.prefix ? new URL(issuer).pathname.replace(/\/$/, '') : ''
+  const path = issuer && !scope.prefix ? new URL(issuer).pathname.replace(/\/$/, '') : prefix
 
   scope.removeAllContentTypeParsers()
   await scope.register(formBody, { bodyLimit: BODY_LIMIT })
@@ -82,12 +97,13 @@ export const oauth2Server: FastifyPluginAsync<OAuth2ServerOptions> = async (scop
     scope.route({
       method: ['GET', 'POST'],
       url: `${path}/oauth/authorize`,
+      exposeHeadRoute: false,
       handler: (request, reply) =>
         answerAuthorization(request, reply, { ...settings, authorize }, issuerOf(request)),
     })
   }
   serveMetadata(scope, path, issuerOf, facts)
-  announceFlows(model, issuer?.replace(/\/$/, '') ?? scope.prefix, facts)
+  announceFlows(model, issuer?.replace(/\/$/, '') ?? scope.prefix + prefix, facts)
 }
 
 function serveMetadata(

@@ -54,6 +54,7 @@ export class StoreModel implements OAuth2Model {
   readonly #findClient: FindClient
   // The user object is all that the library passes from a refresh token on to its successor.
   readonly #families = new WeakMap<Grantor, string>()
+  readonly #undoSpending = new WeakMap<Grantor, () => Promise<unknown>>()
 
   constructor(options: StoreModelOptions) {
     checkOptions('StoreModel', options, {
@@ -83,7 +84,7 @@ export class StoreModel implements OAuth2Model {
       grants,
       scopes,
       redirectUris,
-      isPublic: client.secret === undefined || client.secret === null,
+      isPublic: !('secret' in client) || client.secret === null,
     }
   }
 
@@ -137,13 +138,20 @@ export class StoreModel implements OAuth2Model {
     const { accessToken, accessTokenExpiresAt, refreshTokenExpiresAt, scope } = tokens
     const refreshToken = client.grants.includes('refresh_token') ? tokens.refreshToken : undefined
     const ttl = Math.max(secondsUntil(accessTokenExpiresAt), secondsUntil(refreshTokenExpiresAt))
-    const grant = {
-      ...grantOf(client, user, scope),
-      family: refreshToken && (await this.#extendFamily(user, ttl)),
+    try {
+      const grant = {
+        ...grantOf(client, user, scope),
+        family: refreshToken && (await this.#extendFamily(user, ttl)),
+      }
+      await this.#save('access', accessToken, accessTokenExpiresAt, grant)
+      if (refreshToken) await this.#save('refresh', refreshToken, refreshTokenExpiresAt, grant)
+    } catch (error) {
+      // The client will try its old refresh token again, which must not count as theft.
+      this.#undoSpending
+        .get(user)?.()
+        .catch(() => {})
+      throw error
     }
-
-    await this.#save('access', accessToken, accessTokenExpiresAt, grant)
-    if (refreshToken) await this.#save('refresh', refreshToken, refreshTokenExpiresAt, grant)
     return { ...tokens, refreshToken, client, user }
   }
 
@@ -164,11 +172,11 @@ export class StoreModel implements OAuth2Model {
     if (stored === undefined) return false
     const grant: StoredGrant = JSON.parse(stored)
     const spent = JSON.stringify({ ...grant, isSpent: true })
-    if (
-      !grant.isSpent &&
-      (await this.#store.compareAndSet(key, stored, spent, secondsUntil(token.refreshTokenExpiresAt)))
-    )
+    const ttl = secondsUntil(token.refreshTokenExpiresAt)
+    if (!grant.isSpent && (await this.#store.compareAndSet(key, stored, spent, ttl))) {
+      this.#undoSpending.set(token.user, () => this.#store.compareAndSet(key, spent, stored, ttl))
       return true
+    }
     // Two parties hold this token, and nothing tells which of them is the thief.
     await this.revoke(token)
     return false

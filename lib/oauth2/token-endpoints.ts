@@ -40,6 +40,8 @@ export async function issueToken(request: FastifyRequest, settings: TokenSetting
     throw new OAuthFailure('unauthorized_client', 'This grant needs a client with a secret')
   }
 
+  if (grantType === 'refresh_token') await refuseReuse(model, client, need(parameters, 'refresh_token'))
+
   const server = new OAuth2Server({
     model: withClient(model, client),
     accessTokenLifetime,
@@ -63,11 +65,21 @@ export async function issueToken(request: FastifyRequest, settings: TokenSetting
   return response.body
 }
 
-/** RFC 7009. A token that is unknown, or somebody else's, gets the same answer as one that was revoked. */
+// The library would judge the scope first, and a bad one would leave the family alive.
+async function refuseReuse(model: OAuth2Model, client: ModelClient, refreshToken: string): Promise<void> {
+  const token = await model.getRefreshToken?.(refreshToken)
+  if (!token || !token.isSpent || token.client.id !== client.id) return
+  await model.revokeToken?.(token)
+  throw new OAuthFailure('invalid_grant', 'The refresh token has been used before. Log in again')
+}
+
+/** RFC 7009. An unknown token gets the same answer as one that was revoked. */
 export async function revokeToken(request: FastifyRequest, { model }: TokenSettings): Promise<void> {
   const client = await authenticateClient(model, request)
   const token = await findToken(model, request)
-  if (token?.client.id !== client.id) return
+  if (!token) return
+  if (token.client.id !== client.id)
+    throw new OAuthFailure('invalid_grant', 'The token was issued to another client')
   if (model.revoke) await model.revoke(token)
   else if ('refreshToken' in token && model.revokeToken) await model.revokeToken(token)
   else throw new OAuthFailure('unsupported_token_type', 'This server cannot revoke access tokens')
@@ -94,6 +106,7 @@ export async function introspectToken(
     active: true,
     iss: issuer,
     sub: String(token.user.id),
+    is_client: token.user.isClient,
     client_id: token.client.id,
     scope: token.scope?.join(' '),
     exp: Math.floor(Number(expiresAt) / 1000),

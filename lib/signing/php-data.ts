@@ -65,7 +65,9 @@ function textOf(value: Exclude<PhpValue, PhpData>): string {
 }
 
 function isSame(a: PhpValue, b: PhpValue): boolean {
-  if (!isData(a)) return !isData(b) && textOf(a) === textOf(b)
+  // Text may stand for a number, but "false" is not false.
+  if (!isData(a))
+    return !isData(b) && textOf(a) === textOf(b) && (typeof a === typeof b || /^-?\d/.test(textOf(a)))
   return (
     isData(b) &&
     a.size === b.size &&

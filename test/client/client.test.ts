@@ -39,6 +39,13 @@ for (const [name, credentials] of Object.entries(PROTOCOLS)) {
       ['', post('["x"]', JSON_BODY), { 0: 'x' }],
       ['?q=1', post(new URLSearchParams('a[b]=ů+x')), { q: '1', a: { b: 'ů x' } }],
       ['', post('<root><a>ů</a></root>', XML_BODY), { a: 'ů' }],
+      ['', post('<r><e><timestamp>1</timestamp></e></r>', XML_BODY), { e: { timestamp: '1' } }],
+      [
+        '',
+        post(Buffer.from('<?xml version="1.0" encoding="ISO-8859-1"?><r><a>é</a></r>', 'latin1'), XML_BODY),
+        { a: 'é' },
+      ],
+      ['', post(undefined, { 'idempotency-key': 'café' }), {}],
       ['', post(undefined, { 'x-http-method-override': 'GET' }), {}],
     ]
     for (const [query, init, data] of cases) {

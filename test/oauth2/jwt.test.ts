@@ -21,7 +21,16 @@ async function serveJwt(t, options) {
 test('a token needs the right key, algorithm, issuer and audience, a subject and an expiry', async (t) => {
   const [{ privateKey, publicKey }, other] = [await generateKeyPair('ES256'), await generateKeyPair('ES256')]
   const pem = await exportSPKI(publicKey)
-  for (const key of [pem, Buffer.from(pem), publicKey, await exportJWK(publicKey)]) {
+  const [bare, jwk] = [pem.replace(/-.*-|\n/g, ''), await exportJWK(publicKey)]
+  for (const key of [
+    pem,
+    Buffer.from(pem),
+    bare,
+    Buffer.from(bare, 'base64'),
+    publicKey,
+    jwk,
+    JSON.stringify(jwk),
+  ]) {
     const use = await serveJwt(t, { key })
     assert.deepEqual((await use(sign(privateKey))).json(), ['ann', ['read', 'write']])
     const faults = [

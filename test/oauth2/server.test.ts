@@ -206,7 +206,7 @@ test('a refresh rotates, narrows and never widens, and a reuse revokes the famil
   const third = (await api.refresh(second.refresh_token)).json()
   assert.equal(third.scope, 'read')
 
-  assertFailure(await api.refresh(first.refresh_token), 'invalid_grant')
+  assertFailure(await api.refresh(first.refresh_token, { scope: 'admin' }), 'invalid_grant')
   assertFailure(await api.refresh(third.refresh_token), 'invalid_grant')
   for (const { access_token } of [first, second, third]) assertError(await api.use(access_token), 401)
   const racing = await Promise.all([1, 2, 3].map(() => api.refresh(bystander.refresh_token)))
@@ -217,7 +217,8 @@ test('a client revokes only its own tokens, and introspection needs a secret', a
   const api = await serveOAuth(t)
   const inspect = async (token) => (await api.form('introspect', { token, ...WEB })).json()
   const { access_token, refresh_token } = await api.logIn()
-  assert.equal((await api.form('revoke', { token: refresh_token, ...WEB })).statusCode, 200)
+  assertFailure(await api.form('revoke', { token: refresh_token, ...WEB }), 'invalid_grant')
+  assert.equal((await api.form('revoke', { token: 'unknown', ...WEB })).statusCode, 200)
   const { exp, ...details } = await inspect(access_token)
   assert.deepEqual(details, {
     active: true,
@@ -262,6 +263,22 @@ test('codes and tokens expire, and go with their client', async (t) => {
   assertError(await api.use(third.access_token), 401)
 })
 
+test('a refresh that the store had no room for can be tried again', async (t) => {
+  const store = new MemoryStore({ maxEntries: 5 })
+  const api = await serveOAuth(t, { store })
+  const { refresh_token } = await api.logIn()
+  for (const key of ['a', 'b']) await store.set(key, '1', 60)
+  assertFailure(await api.refresh(refresh_token), 'temporarily_unavailable', 503)
+  assert.equal((await api.ask()).error, 'temporarily_unavailable')
+  for (const key of ['a', 'b']) await store.delete(key)
+  assert.equal((await api.refresh(refresh_token)).statusCode, 200)
+})
+
+test('a looked-up client whose secret is not set is not public', async (t) => {
+  const api = await serveOAuth(t, { clients: () => ({ ...CLIENTS[1], secret: undefined }) })
+  assertFailure(await api.redeem((await api.ask()).code), 'invalid_client', 401)
+})
+
 test('the password grant is off until it is asked for', async (t) => {
   const fields = { grant_type: 'password', username: 'ann', password: 'right', ...WEB }
   assertFailure(await (await serveOAuth(t)).form('token', fields), 'unsupported_grant_type')
@@ -289,7 +306,7 @@ test('a full store is 503, and a failing model is 500 with no detail', async (t)
 })
 
 test('the metadata name the endpoints and the resource, also for an issuer with a path', async (t) => {
-  const api = await serveOAuth(t, { server: { issuer: 'https://id.example.com/auth' } })
+  const api = await serveOAuth(t, { server: { prefix: '/auth' } })
   const metadata = (await api.get('/.well-known/oauth-authorization-server/auth')).json()
   assert.deepEqual(
     [metadata.token_endpoint, metadata.grant_types_supported, metadata.scopes_supported],

@@ -43,18 +43,24 @@ export function planAccess(
 ): Access {
   const where = `@Auth on ${type.name}.${method}`
   const { declarations, isPublic } = declaredAccess(type, method)
-  const named = declarations.map(({ choice }) => choice && processes.resolve(choice.processes, where))
-  const nearest = named.find(Boolean)
+  const namedBy = ({ choice }: AuthDeclaration): AuthenticationProcess[] | undefined =>
+    choice && processes.resolve(choice.processes, where)
+  const firstNamedFrom = (site: number): AuthenticationProcess[] | undefined =>
+    declarations.slice(site).flat().map(namedBy).find(Boolean)
+  const nearest = firstNamedFrom(0)
   const implied = nearest ?? (isPublic ? [] : fallback)
 
-  const guards = declarations.map((declaration, index) =>
-    toGuard(declaration, named[index] ?? implied, where),
+  // Rights on a class go with the class's process, whichever one a method adds.
+  const guards = declarations.flatMap((ofSite, site) =>
+    ofSite.map((declaration) =>
+      toGuard(declaration, namedBy(declaration) ?? firstNamedFrom(site) ?? implied, where),
+    ),
   )
   const isImplied = guards.length === 0 && implied.length > 0
   return {
     guards: isImplied ? [{ processes: implied, scopes: [], roles: [] }] : guards,
     isReplaceable: !nearest && !isPublic,
-    isDeclared: isPublic || declarations.length > 0,
+    isDeclared: isPublic || guards.length > 0,
   }
 }
 

@@ -36,11 +36,11 @@ export function Public(): ClassAnnotator & MethodAnnotator {
   return PUBLIC.onClassOrMethod(true)
 }
 
-/** The `@Auth`s that hold for a method, the nearest first, and whether a `@Public` stands behind them. */
+/** The `@Auth`s that hold for a method, by where they stand with the nearest first, and whether a `@Public` stands behind them. */
 export function declaredAccess(
   type: object,
   method: string,
-): { declarations: AuthDeclaration[]; isPublic: boolean } {
+): { declarations: AuthDeclaration[][]; isPublic: boolean } {
   const lineage = lineageOf(type)
   const definer = lineage.find(({ prototype }) => Object.hasOwn(prototype, method))
   const sites = [
@@ -48,9 +48,9 @@ export function declaredAccess(
     ...lineage.map((owner) => ({ owner, member: method, mayLift: owner === definer })),
     ...lineage.map((owner) => ({ owner, member: undefined, mayLift: true })),
   ]
-  const declarations: AuthDeclaration[] = []
+  const declarations: AuthDeclaration[][] = []
   for (const { owner, member, mayLift } of sites) {
-    declarations.push(...AUTH.declaredOn(owner, member))
+    declarations.push(AUTH.declaredOn(owner, member))
     if (mayLift && PUBLIC.declaredOn(owner, member).length > 0) return { declarations, isPublic: true }
   }
   return { declarations, isPublic: false }

@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto'
 import type { MaybePromise } from '../data/maybe-promise.js'
 import { getOwn, isPlainRecord, isRecord } from '../data/records.js'
-import { HttpError } from '../errors/http-error.js'
+
 import { check, checkOptions, isFunction, required, SECONDS, TEXT } from '../errors/option-checks.js'
 import { METHOD_OVERRIDE_HEADER } from '../http/method-override.js'
 import type { ResourceRequest } from '../http/resource-request.js'
@@ -9,7 +9,7 @@ import { type AuthContext, contextOf } from './auth-context.js'
 import { bytesOf, dictionaryOf, type MessageSignature, signaturesOf } from './message-signature.js'
 import type { AuthenticationProcess, Identity, SecurityScheme } from './process.js'
 import { areSecrets, hashOf, isSignedWith, type Secret } from './secrets.js'
-import { SignedChecks, shapeOf } from './signed-checks.js'
+import { Refusal, SignedChecks, shapeOf } from './signed-checks.js'
 
 /** A client's secret, or several during a rotation. An object also gives its identity, whose `id` is the key id by default. */
 export type ClientKey =
@@ -56,14 +56,18 @@ export class SignatureAuthentication implements AuthenticationProcess {
     if (!request.headers.signature && !request.headers['signature-input']) return undefined
     const context = contextOf(request)
     let refusal: unknown
+    let identity: Identity | undefined
+    // Every good signature is used up, or the request could be sent again with another of them.
     for (const signature of signaturesOf(context, MOST_SIGNATURES)) {
       try {
-        return await this.#verify(signature, context)
+        const signer = await this.#verify(signature, context)
+        identity ??= signer
       } catch (error) {
-        if (!(error instanceof HttpError) || error.statusCode !== 401) throw error
+        if (!(error instanceof Refusal) || error.check === 'replay') throw error
         refusal ??= error
       }
     }
+    if (identity) return identity
     throw (
       refusal ??
       CHECKS.refusal('missing', 'Signature and Signature-Input must be well-formed, and share a label')

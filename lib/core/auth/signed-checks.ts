@@ -7,6 +7,17 @@ export type FailedCheck = 'missing' | 'stale' | 'mismatch' | 'replay'
 // A server whose clock is behind goes on accepting a time that this one has done with.
 const CLOCK_MARGIN = 60
 
+export class Refusal extends HttpError {
+  readonly check: FailedCheck
+
+  constructor(scheme: string, check: FailedCheck, detail: string) {
+    super(401, `${HEADINGS[check]}: ${detail}`, {
+      headers: { 'www-authenticate': `${scheme} error="${check}"` },
+    })
+    this.check = check
+  }
+}
+
 const HEADINGS: Record<FailedCheck, string> = {
   missing: 'Something is missing',
   stale: 'The request is stale',
@@ -23,8 +34,7 @@ export class SignedChecks {
   }
 
   refusal(check: FailedCheck, detail: string): HttpError {
-    const headers = { 'www-authenticate': `${this.#scheme} error="${check}"` }
-    return new HttpError(401, `${HEADINGS[check]}: ${detail}`, { headers })
+    return new Refusal(this.#scheme, check, detail)
   }
 
   /** Gives the seconds for which the request stays acceptable. */

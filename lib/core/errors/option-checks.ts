@@ -49,6 +49,10 @@ export const BASE_URL: OptionCheck = check(
   'an address such as https://api.example.com',
   (value) => /^https?:\/\/[^?#]+$/.test(String(value)) && URL.canParse(String(value)),
 )
+export const URL_PATH: OptionCheck = check(
+  'a path such as /name',
+  (value) => typeof value === 'string' && /^(?:\/[\w.~-]+)+$/.test(value),
+)
 export const SECONDS: OptionCheck = check(
   'a number of seconds above 0',
   (value) => Number.isFinite(value) && (value as number) > 0,

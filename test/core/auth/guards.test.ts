@@ -110,6 +110,19 @@ test('requirements on a class, its parents and its method add up', async (t) => 
   ])
 })
 
+test('rights on a class are asked of the class’s process, whichever one a method adds', async (t) => {
+  @Auth({ roles: ['editor'] })
+  @Auth(byHeader('user'))
+  class ItPresenter extends ResourcePresenter {
+    @Auth(byHeader('partner')) @GET('it') read() {}
+  }
+  const api = await serve(t, { presenters: [ItPresenter] })
+  assert.deepEqual(
+    await statuses(api, '/it', { user: 'bob', partner: 'ann' }, { user: 'ann', partner: 'bob' }),
+    [403, 204],
+  )
+})
+
 test('in a list any process will do, and NullAuthentication makes the others optional', async (t) => {
   const either = await serve(t, guardedBy(Auth([passwords(), byHeader('key')], { scopes: ['write'] })))
   assert.deepEqual(

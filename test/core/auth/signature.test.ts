@@ -177,6 +177,18 @@ test('a signature that is old, ahead or expired is stale, also if its body comes
   assertRefused(await slow, 'stale')
 })
 
+test('a request with two good signatures works once, with either', async (t) => {
+  const { app } = await serveSigned(t)
+  const second = await sign({ name: 'second' })
+  const both = await sign({ name: 'first', headers: second.headers })
+  assert.equal((await app.inject(both)).statusCode, 200)
+  const first = Object.fromEntries(
+    Object.entries(both.headers).map(([name, value]) => [name, value.split(', ')[1]]),
+  )
+  for (const headers of [both.headers, first, second.headers])
+    assertRefused(await app.inject({ ...both, headers }), 'replay')
+})
+
 test('nonces are per client, and a full store answers 503', async (t) => {
   const { app } = await serveSigned(t, { store: new MemoryStore({ maxEntries: 2 }) })
   const paramValues = { nonce: 'same' }

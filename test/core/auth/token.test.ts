@@ -44,6 +44,7 @@ test('every request that PHP signed is accepted, and refused once a value is cha
       ...changed(body).map((it) => [query, it]),
       [`${query}&admin=1`, body],
       [`${query}&admin`, body],
+      [`${query}&draft=false`, body],
       [`timestamp=1&${query}`, body],
       [query, additions[contentType.split('/')[1]] ?? `${body}&admin=1`],
     ]
