@@ -17,7 +17,11 @@ export class HttpSource implements RequestSource {
   readonly httpReply: FastifyReply
   #signal: AbortSignal | undefined
 
-  constructor(request: FastifyRequest, reply: FastifyReply, { method, path, search }: Routed) {
+  constructor(
+    request: FastifyRequest,
+    reply: FastifyReply,
+    { method, path, search }: Pick<Routed, 'method' | 'path' | 'search'>,
+  ) {
     this.method = method
     this.path = path
     this.search = search

@@ -4,7 +4,7 @@ import type { Application, Endpoint } from '../core/application/application.js'
 import { overriddenMethod } from '../core/http/method-override.js'
 import { createMatcher } from '../core/routing/mask-matcher.js'
 import type { Mask } from '../core/routing/mask-nodes.js'
-import { decodePath } from '../core/routing/path-text.js'
+import { decodePath, splitTarget } from '../core/routing/path-text.js'
 import type { RouteCandidate } from '../core/routing/route-candidate.js'
 import type { RouteMatch } from '../core/routing/route-table.js'
 import { dropMalformedType } from './body-stream.js'
@@ -87,13 +87,4 @@ export class Routing {
     request[this.#mark] = { method, path, search, match, allowed }
     return match ? this.#ids.get(match.candidate) : UNMATCHED
   }
-}
-
-function splitTarget(url: string): [path: string, search: string] {
-  // A proxy may send the absolute form (RFC 9112, 3.2.2).
-  const relative = url.startsWith('/') ? url : url.replace(/^https?:\/\/[^/?#]*\/?/i, '/')
-  const hash = relative.indexOf('#')
-  const target = hash < 0 ? relative : relative.slice(0, hash)
-  const question = target.indexOf('?')
-  return question < 0 ? [target, ''] : [target.slice(0, question), target.slice(question + 1)]
 }

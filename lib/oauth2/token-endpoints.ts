@@ -67,8 +67,8 @@ export async function issueToken(request: FastifyRequest, settings: TokenSetting
 
 // The library would judge the scope first, and a bad one would leave the family alive.
 async function refuseReuse(model: OAuth2Model, client: ModelClient, refreshToken: string): Promise<void> {
-  const token = await model.getRefreshToken?.(refreshToken)
-  if (!token || !token.isSpent || token.client.id !== client.id) return
+  const token = (await model.getRefreshToken?.(refreshToken)) || undefined
+  if (!token?.isSpent || token.client.id !== client.id) return
   await model.revokeToken?.(token)
   throw new OAuthFailure('invalid_grant', 'The refresh token has been used before. Log in again')
 }

@@ -1,5 +1,6 @@
 import { type Access, planAccess } from '../auth/access.js'
 import type { Processes } from '../auth/processes.js'
+import { once } from '../data/memoize.js'
 import { fieldPathsOf } from '../filter/field-names.js'
 import type { FilterSettings } from '../filter/query-filter.js'
 import { Offer } from '../mapping/negotiation.js'
@@ -66,7 +67,6 @@ export function planAction(route: ExpandedRoute, settings: Settings, processes: 
   const usual =
     type.prototype instanceof SecuredResourcePresenter ? processes.ofLoggedInUser : processes.usual
   const access = planAccess(type, route.action.methodName, processes, usual)
-  let outputFields: string[] | undefined
 
   return {
     ...route,
@@ -80,10 +80,7 @@ export function planAction(route: ExpandedRoute, settings: Settings, processes: 
     input: { ...general.input, schema: input, limits: bodyLimit ? { ...limits, body: bodyLimit } : limits },
     filter: {
       ...general.filter,
-      outputFields: () => {
-        outputFields ??= output?.gives && fieldPathsOf(output.gives)
-        return outputFields
-      },
+      outputFields: once(() => output?.gives && fieldPathsOf(output.gives)),
     },
   }
 }

@@ -1,9 +1,12 @@
+import type { Guard } from '../auth/access.js'
 import { Processes } from '../auth/processes.js'
+import { andThen, attempt } from '../data/maybe-promise.js'
 import { Container } from '../di/container.js'
-import { HttpError } from '../errors/http-error.js'
+import { HttpError, noResource } from '../errors/http-error.js'
 import { startupError } from '../errors/startup-error.js'
 import type { Logger } from '../http/logger.js'
 import type { RequestSource } from '../http/request-source.js'
+import { Mime } from '../mapping/mapper.js'
 import { labelOf } from '../presenter/action-description.js'
 import { PresenterCatalogue } from '../presenter/presenter-catalogue.js'
 import { type ExpandedRoute, expandDecorators, expandRoute } from '../presenter/route-expansion.js'
@@ -11,14 +14,16 @@ import { printMask } from '../routing/mask-nodes.js'
 import { type RouteMatch, RouteTable } from '../routing/route-table.js'
 import { type ActionPlan, planAction, planWithoutAction, type RequestPlan } from './action-plan.js'
 import { Exchange, type Surroundings } from './exchange.js'
-import { prepareSteps, respondWithError, runLifecycle, type Step } from './lifecycle.js'
+import type { Extension } from './extension.js'
+import { prepareSteps, respondWithError, runLifecycle } from './lifecycle.js'
 import { Links } from './links.js'
 import { type RestfulOptions, resolveOptions, type Settings } from './options.js'
+import type { Step } from './step.js'
 import { constructEverything } from './trial-construction.js'
 
 /** A route, ready to run. */
 export interface Endpoint extends ActionPlan {
-  readonly steps: readonly Step[]
+  steps: readonly Step[]
 }
 
 /** One API: its routes and services, without any server. */
@@ -29,6 +34,7 @@ export class Application implements Surroundings {
   readonly links: Links
   readonly endpoints: readonly Endpoint[]
   readonly table: RouteTable<Endpoint>
+  readonly extensions: Extension[] = []
   readonly #planWithoutAction: RequestPlan
   readonly #log: Logger
 
@@ -87,6 +93,29 @@ export class Application implements Surroundings {
     this.#log = log
   }
 
+  /** Adds a feature. Call it before the first request. */
+  extend(extension: Extension): void {
+    this.extensions.push(extension)
+    for (const endpoint of this.endpoints)
+      endpoint.steps = endpoint.steps.map((step) => extension.wrapStep?.(step) ?? step)
+  }
+
+  /** A request that no action answers, such as one for the routes panel. */
+  exchangeOutside(source: RequestSource, guards: readonly Guard[] = []): Exchange {
+    const plan = this.#planWithoutAction
+    return new Exchange(
+      this,
+      source,
+      guards.length > 0 ? { ...plan, access: { ...plan.access, guards } } : plan,
+      {},
+    )
+  }
+
+  /** Unlike `handleError`, this never answers as JSONP. */
+  presentOutside(source: RequestSource, error: unknown): void {
+    respondWithError(this.exchangeOutside(source), error)
+  }
+
   handle(source: RequestSource, match: RouteMatch<Endpoint>): void {
     runLifecycle(this.#exchangeFor(source, match), match.candidate.route.steps)
   }
@@ -95,17 +124,14 @@ export class Application implements Surroundings {
   handleUnmatched(source: RequestSource, allowed: readonly string[]): void {
     const headers = { allow: allowed.join(', ') }
     const message = `This resource allows only ${headers.allow}`
-    if (allowed.length === 0)
-      this.handleError(source, new HttpError(404, 'There is no resource at this address'))
-    else if (source.method === 'OPTIONS') source.respond({ status: 204, headers })
+    if (allowed.length === 0) this.handleError(source, noResource())
+    else if (source.method === 'OPTIONS') this.#answerOptions(source, headers)
     else this.handleError(source, new HttpError(405, message, { headers }))
   }
 
   /** Answers with an error from outside the lifecycle, in the format that the request asks for. */
   handleError(source: RequestSource, error: unknown, match?: RouteMatch<Endpoint>): void {
-    const exchange = match
-      ? this.#exchangeFor(source, match)
-      : new Exchange(this, source, this.#planWithoutAction, {})
+    const exchange = match ? this.#exchangeFor(source, match) : this.exchangeOutside(source)
     try {
       exchange.delivery.honourJsonpKey()
     } catch {
@@ -117,6 +143,22 @@ export class Application implements Surroundings {
   async close(): Promise<void> {
     await this.container.singletons.dispose(this.#log)
     await this.settings.store.close?.()
+  }
+
+  #answerOptions(source: RequestSource, headers: { allow: string }): void {
+    const exchange = this.exchangeOutside(source)
+    const describer = this.extensions.find((it) => it.describeResource)
+    const answer = (description: object | undefined): void => {
+      const body = description && {
+        contentType: `${Mime.JSON}; charset=utf-8`,
+        payload: JSON.stringify(description, null, 4),
+      }
+      exchange.respond({ status: body ? 200 : 204, headers, ...body })
+    }
+    attempt(
+      () => andThen(describer?.describeResource?.(source), answer),
+      (error) => respondWithError(exchange, error),
+    )
   }
 
   #exchangeFor(source: RequestSource, { candidate, params }: RouteMatch<Endpoint>): Exchange<Endpoint> {

@@ -2,6 +2,7 @@ import { Readable } from 'node:stream'
 import { inspect } from 'node:util'
 import { andThen, attempt, type MaybePromise } from '../data/maybe-promise.js'
 import { Media } from '../data/media.js'
+import { once } from '../data/memoize.js'
 import { HttpError } from '../errors/http-error.js'
 import type { Representation } from '../http/request-source.js'
 import type { Format } from '../mapping/formats.js'
@@ -22,7 +23,11 @@ export function presentError(exchange: Exchange, thrown: unknown): MaybePromise<
       ? thrown
       : new Error(`Not an Error, but thrown: ${inspect(thrown)}`, { cause: thrown })
   const failure = toHttpError(error)
-  if (failure.statusCode >= 500) exchange.log.error({ err: error }, 'The request failed')
+  exchange.failure = { thrown: error, shown: failure }
+  // An error presenter may turn an error that it knows into a 4xx.
+  const logIfFailed = once(
+    () => exchange.response.status >= 500 && exchange.log.error({ err: error }, 'The request failed'),
+  )
   if (exchange.data instanceof Media && exchange.data.content instanceof Readable)
     exchange.data.content.destroy()
 
@@ -34,13 +39,15 @@ export function presentError(exchange: Exchange, thrown: unknown): MaybePromise<
     () => {
       reset(exchange, failure, { ...Object.fromEntries(kept), ...failure.headers })
       return andThen(askErrorPresenter(exchange, error), () => {
+        logIfFailed()
         if (exchange.data === undefined) useBuiltInBody(exchange, failure)
         return represent(exchange)
       })
     },
     (another) => {
-      exchange.log.error({ err: another }, 'The error could not be presented, and is sent as plain JSON')
       reset(exchange, failure, {})
+      logIfFailed()
+      exchange.log.error({ err: another }, 'The error could not be presented, and is sent as plain JSON')
       useBuiltInBody(exchange, new HttpError(failure.statusCode, failure.message))
       delivery.format = plainJson(Mime.JSON)
       return represent(exchange)

@@ -5,6 +5,7 @@ import { RequestAuthentication } from '../auth/request-authentication.js'
 import type { DataRecord } from '../data/records.js'
 import type { Container, RequestServices } from '../di/container.js'
 import { Lifetime } from '../di/lifetime.js'
+import type { HttpError } from '../errors/http-error.js'
 import { QueryFilter } from '../filter/query-filter.js'
 import type { Logger } from '../http/logger.js'
 import type { Representation, RequestSource } from '../http/request-source.js'
@@ -22,6 +23,7 @@ import type { Params } from '../routing/mask-nodes.js'
 import { type InputSource, RequestInput } from '../validation/request-input.js'
 import type { ActionPlan, RequestPlan } from './action-plan.js'
 import { Delivery } from './delivery.js'
+import type { Extension } from './extension.js'
 import type { Links } from './links.js'
 import type { Settings } from './options.js'
 
@@ -31,6 +33,7 @@ export interface Surroundings {
   readonly container: Container
   readonly processes: Processes
   readonly links: Links
+  readonly extensions: readonly Extension[]
 }
 
 /** One request on its way to a response. Each part is made at its first use: most requests need few. */
@@ -47,6 +50,10 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
   /** What is to be sent; `undefined` for nothing. */
   data: unknown
   presenter: ResourcePresenter | undefined
+  /** The error that ended it, and what the client may know of that. */
+  failure: { thrown: Error; shown: HttpError } | undefined
+  /** What features have to say of it in the routes panel. Absent while the panel is off. */
+  notes: Record<string, string> | undefined
   isValidated = false
   usedInput: RequestInput | undefined
   usedFilter: QueryFilter | undefined
@@ -170,6 +177,7 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
     const { source, usedLifetime } = this
     // A streamed response may still be using the request's services, so they close after it has been sent.
     if (usedLifetime?.needsDisposal) source.whenDone(() => void usedLifetime.dispose(source.log))
+    for (const extension of this.app.extensions) extension.onResponse?.(this, representation)
     source.respond(representation)
   }
 

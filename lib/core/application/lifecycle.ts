@@ -5,8 +5,7 @@ import { presentError } from './error-presentation.js'
 import type { Exchange } from './exchange.js'
 import { addPagingHeaders, applyConverters, applyOutputSchema } from './output-steps.js'
 import { represent } from './representation.js'
-
-export type Step = (exchange: Exchange<ActionPlan>) => unknown
+import { named, type Step } from './step.js'
 
 /** A request's whole life. Steps that an action has no use for are left out at start-up. */
 export function prepareSteps(plan: ActionPlan, hasConverters: boolean): Step[] {
@@ -66,7 +65,7 @@ function constructPresenter(exchange: Exchange<ActionPlan>): void {
 }
 
 function callHook(name: string): Step {
-  return (exchange) => call(exchange, name, undefined)
+  return named(name, (exchange) => call(exchange, name, undefined))
 }
 
 function passGuards({ authentication }: Exchange): unknown {
@@ -85,7 +84,7 @@ function applyInputSchema(exchange: Exchange): MaybePromise<void> {
 }
 
 function callValidator(name: string): Step {
-  return (exchange) => call(exchange, name, exchange.params)
+  return named(name, (exchange) => call(exchange, name, exchange.params))
 }
 
 function validate({ usedInput }: Exchange): MaybePromise<void> {
@@ -93,13 +92,13 @@ function validate({ usedInput }: Exchange): MaybePromise<void> {
 }
 
 function callAction(name: string): Step {
-  return (exchange) => {
+  return named(name, (exchange) => {
     exchange.isValidated = true
     return andThen(call(exchange, name, exchange.argument), (returned) => {
       exchange.settleData(returned)
       exchange.usedInput?.assertNoErrors()
     })
-  }
+  })
 }
 
 function respond(exchange: Exchange): MaybePromise<void> {

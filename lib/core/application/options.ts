@@ -1,4 +1,6 @@
+import { GUARD_OPTIONS } from '../auth/access.js'
 import { ORIGINS } from '../auth/cross-site.js'
+import type { Rights } from '../auth/decorators.js'
 import type { ProcessChoice } from '../auth/process.js'
 import { resolveSecurity, type Security, type SecurityOptions } from '../auth/security.js'
 import {
@@ -47,6 +49,14 @@ export type ErrorPresenterClass = new () => ResourcePresenter & {
   actionDefault(argument: { error: Error }): unknown
 }
 
+/** Without `auth`, the panel is served only outside production, and only to this machine. */
+export interface PanelOptions extends Rights {
+  /** `<prefix>/_routes` by default. */
+  path?: string
+  /** Opens it, anywhere, to whoever this lets in. */
+  auth?: ProcessChoice
+}
+
 /** The options of the `restful` plugin. */
 export interface RestfulOptions {
   /** Classes, or a folder whose files export them. Its sub-folders are modules. */
@@ -82,6 +92,8 @@ export interface RestfulOptions {
   trustedOrigins?: readonly string[]
   /** State that several servers must share. A `MemoryStore` by default. */
   store?: Store
+  /** The routes panel. On by default if `NODE_ENV` is `development`. */
+  panel?: boolean | PanelOptions
   /** Bindings for `inject`. */
   modules?: readonly Module[]
   limits?: Partial<Limits>
@@ -110,10 +122,14 @@ const OPTIONS: OptionChecks<RestfulOptions> = {
     'a class that extends ResourcePresenter and has an actionDefault({ error }) method',
     (value) => isPresenterClass(value) && isFunction(value.prototype.actionDefault),
   ),
-  auth: check('an authentication process', Boolean),
+  auth: GUARD_OPTIONS.auth,
   security: OBJECT,
   trustedOrigins: ORIGINS,
   store: STORE,
+  panel: check(
+    'true, false, or { path, auth }',
+    (value) => typeof value === 'boolean' || OBJECT.accepts(value),
+  ),
   modules: listOf('what defineModule() returns', isModule),
   limits: OBJECT,
 }

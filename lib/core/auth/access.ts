@@ -1,6 +1,6 @@
 import { check, checkOptions, isText, listOf } from '../errors/option-checks.js'
 import { startupError } from '../errors/startup-error.js'
-import { type AuthDeclaration, declaredAccess } from './decorators.js'
+import { type AuthDeclaration, declaredAccess, type Rights } from './decorators.js'
 import { type AuthenticationProcess, type Identity, isAnonymous } from './process.js'
 import type { Processes } from './processes.js'
 import { SecuredAuthentication } from './secured-authentication.js'
@@ -29,6 +29,19 @@ const RIGHTS = {
     'a list of roles that is not empty',
     (value) => Array.isArray(value) && value.length > 0 && value.every(isText),
   ),
+}
+
+/** For a feature that serves routes of its own. */
+export const GUARD_OPTIONS = { auth: check('an authentication process', Boolean), ...RIGHTS }
+
+export function guardsFrom(
+  { auth, scopes, roles }: Rights & { auth?: unknown },
+  processes: Processes,
+  where: string,
+): Guard[] {
+  if (auth === undefined && !scopes && !roles) return []
+  const chosen = processes.resolve(auth, where, 'auth')
+  return [toGuard({ choice: { processes: auth }, rights: { scopes, roles } }, chosen, where)]
 }
 
 export function isScope(value: unknown): boolean {

@@ -1,6 +1,15 @@
 const MOST_ENTRIES = 5000
 const LONGEST_KEY = 256
 
+/** Computes at the first call, and remembers. */
+export function once<Value>(compute: () => Value): () => Value {
+  let known: { value: Value } | undefined
+  return () => {
+    known ??= { value: compute() }
+    return known.value
+  }
+}
+
 /**
  * Remembers results for texts that may come from a client, in bounded memory. It starts over when full:
  * the recency bookkeeping of an LRU would cost more than the work that is saved.

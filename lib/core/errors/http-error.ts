@@ -37,6 +37,10 @@ export class HttpError extends Error {
   }
 }
 
+export function noResource(): HttpError {
+  return new HttpError(404, 'There is no resource at this address')
+}
+
 const LONGEST_QUOTE = 80
 
 /** A client's text as it may stand in a message: quoted, escaped and short. */

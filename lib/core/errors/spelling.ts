@@ -3,6 +3,7 @@ export function closestTo(word: string, candidates: Iterable<string>): string | 
   let closest: string | undefined
   let least = (word.length > 5 ? 2 : 1) + 1
   for (const candidate of candidates) {
+    if (Math.abs(word.length - candidate.length) >= least) continue
     const distance = editDistance(word.toLowerCase(), candidate.toLowerCase())
     if (distance < least) [closest, least] = [candidate, distance]
   }

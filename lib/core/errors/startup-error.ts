@@ -6,6 +6,8 @@ const CATALOGUE = {
     `The option "${name}" of ${where} is not usable. Give ${expected}.`,
   RK_REGISTERED_TWICE: () =>
     'restful is already registered in this Fastify scope. Give each API a scope of its own: app.register(async (scope) => scope.register(restful, options)).',
+  RK_PLUGIN_ORDER: (name: string) =>
+    `${name} needs the restful plugin. Register that first, in this Fastify scope or one around it.`,
   RK_PEER_MISSING: (name: string) => `This feature needs the package ${name}. Run: npm install ${name}`,
 
   RK_MASK_INVALID: (mask: string, reason: string) => `The mask "${mask}" cannot be read: ${reason}.`,
@@ -39,6 +41,8 @@ const CATALOGUE = {
     `The ${where} cannot be used: ${reason}. Give a Standard Schema, such as zod's, or a valid JSON Schema.`,
   RK_SCHEMA_KEYS_MERGE: (where: string, first: string, second: string, wire: string) =>
     `The ${where} declares "${first}" and "${second}", which are both "${wire}" on the wire. Rename one.`,
+  RK_PROFILE_INVALID: (reason: string) =>
+    `The ALPS profile cannot be read: ${reason}. Give its object, or the path or file URL of its XML or JSON.`,
 
   RK_AUTH_UNREACHABLE: (where: string) =>
     `${where} asks for rights that no process can grant, so nobody could get in. Name a process that gives such an identity, here, on the class or in the "auth" option.`,

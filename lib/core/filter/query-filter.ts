@@ -7,8 +7,9 @@ import type { Paginator } from './paginator.js'
 import { pickFields } from './pick.js'
 import type { Filter, RequestFilter, Sort } from './request-filter.js'
 
-export const FILTER_QUERY_KEYS = ['offset', 'limit', 'cursor', 'fields', 'sort', 'q', 'filter']
-const OPERATORS = ['eq', 'ne', 'gt', 'gte', 'lt', 'lte', 'in'] as const
+export const FILTER_QUERY_KEYS = ['offset', 'limit', 'cursor', 'fields', 'sort', 'q', 'filter'] as const
+export type FilterKey = (typeof FILTER_QUERY_KEYS)[number]
+export const OPERATORS = ['eq', 'ne', 'gt', 'gte', 'lt', 'lte', 'in'] as const
 
 export interface Pagination {
   defaultLimit: number
@@ -125,7 +126,10 @@ export class QueryFilter implements RequestFilter {
     const number = /^\d+$/.test(text) ? Number(text) : Number.NaN
     // Any limit can be capped, but an offset past 2^53 would no longer be exact.
     if (number >= least && (key === 'limit' || Number.isSafeInteger(number))) return number
-    throw new HttpError(400, `"${key}" must be a whole number of at least ${least}`)
+    throw new HttpError(
+      400,
+      `"${key}" must be a whole number ${number > least ? 'below 2^53' : `of at least ${least}`}`,
+    )
   }
 }
 

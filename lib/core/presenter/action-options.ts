@@ -1,6 +1,7 @@
 import type { RouteShorthandOptions } from 'fastify'
 import { isRecord } from '../data/records.js'
-import { check, FLAG, type OptionChecks, TEXT, TEXTS } from '../errors/option-checks.js'
+import { check, FLAG, isText, listOf, type OptionChecks, TEXT, TEXTS } from '../errors/option-checks.js'
+import { FILTER_QUERY_KEYS, type FilterKey } from '../filter/query-filter.js'
 import { isStatus } from '../http/resource-response.js'
 import { isContentType } from '../mapping/formats.js'
 import { isSchema } from '../schema/compile-schema.js'
@@ -23,6 +24,10 @@ export interface ActionOptions<InputSchema = Schema> {
   produces?: string | readonly string[]
   summary?: string
   description?: string
+  /** Descriptions of fields and parameters, by dotted path: `{ 'author.name': 'As it is printed' }`. */
+  fields?: Readonly<Record<string, string>>
+  /** The query keys that it reads through `requestFilter`. Name them if that happens outside the presenter. */
+  requestFilter?: readonly FilterKey[]
   deprecated?: boolean
   tags?: readonly string[]
   /** Fastify's own route options, such as hooks, `bodyLimit` and `config.rateLimit`. */
@@ -42,6 +47,13 @@ export const ACTION_OPTIONS: OptionChecks<ActionOptions> = {
   }),
   summary: TEXT,
   description: TEXT,
+  fields: check(
+    'descriptions by the paths of fields',
+    (value) => isRecord(value) && Object.values(value).every(isText),
+  ),
+  requestFilter: listOf(`query keys: ${FILTER_QUERY_KEYS.join(', ')}`, (value) =>
+    FILTER_QUERY_KEYS.includes(value as FilterKey),
+  ),
   deprecated: FLAG,
   tags: TEXTS,
   fastify: check(

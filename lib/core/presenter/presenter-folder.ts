@@ -24,7 +24,7 @@ export async function loadPresenters(folder: URL | string): Promise<FoundPresent
 
   const found = new Map<PresenterClass, FoundPresenter>()
   for (const { file, folders } of files) {
-    const exported = Object.values(await import(pathToFileURL(file).href))
+    const exported = Object.values(await importFile(file))
     for (const type of exported.filter(isPresenterClass)) {
       if (!found.has(type))
         found.set(type, { type, module: folders.map(KEY_CASES.PascalCase).join(':') || undefined })
@@ -32,6 +32,15 @@ export async function loadPresenters(folder: URL | string): Promise<FoundPresent
   }
   if (found.size === 0) throw startupError('RK_PRESENTER_FOLDER', path, 'no file there exports one')
   return [...found.values()].filter(({ type }) => !isMereBase(type, [...found.keys()]))
+}
+
+function importFile(file: string): Promise<object> {
+  return import(pathToFileURL(file).href).catch((error) => {
+    if (error?.code !== 'ERR_UNKNOWN_FILE_EXTENSION') throw error
+    const reason =
+      "Node cannot run TypeScript by itself. Use tsx, or under Vitest add 'restful-kit' to test.server.deps.inline"
+    throw startupError('RK_PRESENTER_FOLDER', file, reason)
+  })
 }
 
 // Deeper files come first, so that an index file which re-exports a presenter does not move it out of its module.

@@ -8,6 +8,15 @@ const ENCODED_SLASHES = new RegExp(ENCODED_SLASH, 'gu')
 // Legal in a path segment (RFC 3986, 3.3), though encodeURIComponent escapes them.
 const NEEDLESS_ESCAPES = /%(?:24|26|2B|2C|3A|3B|3D|40)/g
 
+export function splitTarget(url: string): [path: string, search: string] {
+  // A proxy may send the absolute form (RFC 9112, 3.2.2).
+  const relative = url.startsWith('/') ? url : url.replace(/^https?:\/\/[^/?#]*\/?/i, '/')
+  const hash = relative.indexOf('#')
+  const target = hash < 0 ? relative : relative.slice(0, hash)
+  const question = target.indexOf('?')
+  return question < 0 ? [target, ''] : [target.slice(0, question), target.slice(question + 1)]
+}
+
 /** The path as masks see it: decoded once, without a trailing slash. `undefined` for a broken escape. */
 export function decodePath(path: string): string | undefined {
   const trimmed = path.endsWith('/') ? path.slice(0, -1) : path

@@ -60,6 +60,15 @@ export class RouteTable<Target extends Route> {
     return firstMatch(this.#entriesFor(segments), method, address, segments)
   }
 
+  /** The route that each method would reach at an address. */
+  matchAll(address: Address): RouteMatch<Target>[] {
+    const matches = this.allowedMethods(address).map((method) => ({
+      method,
+      match: this.match(method, address),
+    }))
+    return matches.flatMap(({ method, match }) => (match?.candidate.route.method === method ? [match] : []))
+  }
+
   /** The value of `Allow` for an address, which is empty if no route knows it. */
   allowedMethods(address: Address): string[] {
     const segments = segmentsOf(address.path)

@@ -7,8 +7,9 @@ const ISO_DATE = /^(\d{4}-\d\d-\d\d)(?:T\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d
 const LONGEST_BIGINT = 1000
 
 /** Text as the type that the shape declares. What does not convert stays, for the schema to refuse. */
-export function castText(text: string, { types }: Shape): unknown {
-  if (types.size === 0 || types.has('string')) return text
+export function castText(text: string, shape: Shape): unknown {
+  const { types } = shape
+  if (types.size === 0 || shape.admitsText(text)) return text
   const trimmed = text.trim()
   if (trimmed === '') {
     if (types.has('null')) return null
@@ -33,7 +34,7 @@ export function castToList(value: unknown, shape: Shape, isNamed: boolean): unkn
   const { types } = shape
   if (!types.has('array') || Array.isArray(value)) return value
   if (typeof value === 'string') {
-    if (types.has('string')) return value
+    if (shape.admitsText(value)) return value
     return value.trim() !== '' ? [value] : types.has('null') ? null : []
   }
   if (!isPlainRecord(value) || types.has('object')) return value

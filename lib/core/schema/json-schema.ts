@@ -31,7 +31,15 @@ const validators = new Map<string, Ajv>()
 export function compileJsonSchema(schema: JsonSchema): CompiledSchema {
   const validate = compile(schema, 'whole')
   const shape = Shape.of(schema)
-  return { json: schema, takes: shape, gives: shape, makesValue: false, transforms: false, validate }
+  return {
+    json: schema,
+    outputJson: schema,
+    takes: shape,
+    gives: shape,
+    makesValue: false,
+    transforms: false,
+    validate,
+  }
 }
 
 /** Checks what is there, and lets any field be missing. */

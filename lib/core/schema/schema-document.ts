@@ -34,7 +34,7 @@ export class SchemaDocument {
     const path = [...entered, node]
     const reference = node.$ref ?? node.$dynamicRef
     const parts = [
-      ...(typeof reference === 'string' ? [this.#resolve(reference)] : []),
+      ...(typeof reference === 'string' ? [this.resolve(reference)] : []),
       ...listAt(node, 'allOf'),
     ]
     const choices = ['anyOf', 'oneOf']
@@ -52,7 +52,7 @@ export class SchemaDocument {
     return Object.assign({}, ...conditional.map((branch) => branch.properties), node.properties)
   }
 
-  #resolve(reference: string): unknown {
+  resolve(reference: string): unknown {
     const [base = '', fragment = ''] = reference.split('#')
     const document = base === '' ? this.#root : this.#named.get(base)
     const isPointer = fragment === '' || fragment.startsWith('/')
@@ -85,6 +85,11 @@ export function pointerKeys(pointer: string): string[] {
 export function listAt(node: DataRecord, keyword: string): unknown[] {
   const value = node[keyword]
   return Array.isArray(value) ? value : []
+}
+
+/** The only values that a schema admits, if it lists them. */
+export function valuesOf(node: DataRecord): unknown[] {
+  return 'const' in node ? [node.const] : listAt(node, 'enum')
 }
 
 function combine(factors: readonly Conjunction[][]): Conjunction[] {

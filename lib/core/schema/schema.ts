@@ -23,6 +23,8 @@ export interface CompiledSchema {
   readonly gives: Shape | undefined
   /** What the schema takes, as a JSON Schema. */
   readonly json: JsonSchema | undefined
+  /** What it gives, as a JSON Schema. */
+  readonly outputJson: JsonSchema | undefined
   /** A JSON Schema only judges a value; a Standard Schema makes a new one. */
   readonly makesValue: boolean
   /** Whether the value that it makes may differ in more than dropped keys and defaults. */

@@ -1,6 +1,6 @@
 import { type DataRecord, isRecord } from '../data/records.js'
 import type { JsonSchema } from './schema.js'
-import { type Conjunction, listAt, SchemaDocument } from './schema-document.js'
+import { type Conjunction, listAt, SchemaDocument, valuesOf } from './schema-document.js'
 
 /** Our keyword for a JavaScript type that JSON lacks: `date` or `bigint`. */
 export const NATIVE_TYPE = 'x-native-type'
@@ -21,6 +21,7 @@ export class Shape {
   readonly isDictionary: boolean
   readonly #registry: Registry
   readonly #alternatives: readonly Conjunction[]
+  readonly #words: readonly unknown[] | undefined
   readonly #properties = new Map<string, Shape>()
   readonly #namesByWire = new WeakMap<object, Map<string, string>>()
   #tuple: Shape[] = []
@@ -53,8 +54,15 @@ export class Shape {
     this.names = [
       ...new Set(objects.flat().flatMap((node) => Object.keys(registry.document.propertiesOf(node)))),
     ]
+    const words = this.#alternativesFor('string').map((nodes) => nodes.flatMap(valuesOf))
+    this.#words = words.every((list) => list.length > 0) ? words.flat() : undefined
     this.isOpen = objects.some((nodes) => admitsOthers(nodes, this.names))
     this.isDictionary = this.isOpen && this.names.length === 0
+  }
+
+  /** False where text is wanted only as one of a few words, as in a union of a number and `'all'`. */
+  admitsText(text: string): boolean {
+    return this.types.has('string') && (this.#words?.includes(text) ?? true)
   }
 
   declares(name: string): boolean {
@@ -129,7 +137,7 @@ function typesOf(nodes: Conjunction): string[] {
     const nullable = node.nullable === true ? ['null'] : []
     const declared = node[NATIVE_TYPE] ?? node.type
     if (declared) return [...[declared].flat().map(String), ...nullable]
-    const values = 'const' in node ? [node.const] : listAt(node, 'enum')
+    const values = valuesOf(node)
     if (values.length > 0)
       return values.map((it) => (it === null ? 'null' : Array.isArray(it) ? 'array' : typeof it))
   }
@@ -157,7 +165,7 @@ function matcherFor(nodes: Conjunction): (value: DataRecord) => boolean {
   const tags = nodes
     .flatMap((node) => Object.entries(isRecord(node.properties) ? node.properties : {}))
     .flatMap(([name, schema]) => {
-      const values = isRecord(schema) ? ('const' in schema ? [schema.const] : listAt(schema, 'enum')) : []
+      const values = isRecord(schema) ? valuesOf(schema) : []
       return values.length > 0 ? [{ name, values: values.map(String) }] : []
     })
   return (value) =>

@@ -38,6 +38,7 @@ export function compileStandardSchema(schema: StandardSchemaV1): CompiledSchema 
   const [input, output] = [jsonOf('input'), jsonOf('output')]
   return {
     json: input,
+    outputJson: output,
     takes: input && Shape.of(input),
     gives: output && Shape.of(output),
     makesValue: true,

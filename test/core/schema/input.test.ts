@@ -175,3 +175,13 @@ test('a draft-07 schema with references and formats works', async (t) => {
   assert.deepEqual((await api.get('/it?pair=1&pair=1&x=1')).json(), { pair: [1, true] })
   assert.deepEqual(failuresOf(await api.get('/it?mail=x')), ['mail:format'])
 })
+
+test('text is cast in a union with a word', async (t) => {
+  const input = z.object({
+    n: z.union([z.int(), z.literal('all')]),
+    tags: z.union([z.array(z.string()), z.literal('*')]),
+  })
+  const api = await serveAction(t, (_, valid) => valid, { route: { input } })
+  assert.deepEqual((await api.get('/it?n=5&tags=a')).json(), { n: 5, tags: ['a'] })
+  assert.deepEqual((await api.get('/it?n=all&tags=*')).json(), { n: 'all', tags: '*' })
+})

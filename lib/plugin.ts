@@ -1,0 +1,27 @@
+import type { FastifyPluginAsync } from 'fastify'
+import fastifyPlugin from 'fastify-plugin'
+import { Application } from './core/application/application.js'
+import type { RestfulOptions } from './core/application/options.js'
+import { startupError } from './core/errors/startup-error.js'
+import { mount } from './fastify/mount.js'
+import { exposeApplication } from './fastify/restful.js'
+
+const plugin: FastifyPluginAsync<RestfulOptions> = async (fastify, options) => {
+  if (Object.hasOwn(fastify, 'restful')) throw startupError('RK_REGISTERED_TWICE')
+  const outerPrefix = fastify.prefix.replace(/:(\w+)/g, '<$1>')
+  const application = await Application.start(options, outerPrefix, fastify.log)
+  fastify.addHook('onClose', () => application.close())
+  fastify.decorate('restful', exposeApplication(application))
+  await fastify.register(async (scope) => mount(scope, application, outerPrefix))
+
+  const { panel = process.env.NODE_ENV === 'development' } = options
+  if (!panel) return
+  const { servePanel } = await import('./panel/serve-panel.js')
+  await servePanel(fastify, application, panel === true ? {} : panel)
+}
+
+/** The Fastify plugin: `await app.register(restful, { presenters })`. */
+export const restful: FastifyPluginAsync<RestfulOptions> = fastifyPlugin(plugin, {
+  name: 'restful-kit',
+  fastify: '5.x',
+})
