@@ -1,0 +1,95 @@
+import type { Application, Endpoint } from '../core/application/application.js'
+import { SecuredAuthentication } from '../core/auth/secured-authentication.js'
+import { SignatureAuthentication } from '../core/auth/signature-authentication.js'
+import type { PlainData } from '../core/data/plain-data.js'
+import { Mime } from '../core/mapping/mapper.js'
+import type { Address } from '../core/routing/route-candidate.js'
+import { standalone } from '../description/bundle.js'
+import { describeOperation } from '../description/operation.js'
+import { sampleOf } from '../description/sample.js'
+import type { RouteDetail, RouteSummary } from './messages.js'
+
+export function summarize({ description }: Endpoint, id: number): RouteSummary {
+  const { method, mask, presenter, action, summary, deprecated, validated, produces, auth } = description
+  return {
+    id,
+    method,
+    mask,
+    presenter,
+    action,
+    summary,
+    description: description.description,
+    deprecated,
+    validated,
+    produces,
+    auth,
+  }
+}
+
+/** What the console needs to fill in a request. */
+export function detailOf({ table, settings }: Application, endpoint: Endpoint): RouteDetail {
+  const operations = table.candidates
+    .filter(({ route }) => route === endpoint)
+    .map((it) => describeOperation(it))
+  const parameters = new Map(
+    operations.flatMap((it) => it.parameters).map((it) => [`${it.in} ${it.name}`, it]),
+  )
+  const isAlwaysRequired = (name: string): boolean =>
+    operations.every((it) => it.parameters.some((own) => own.name === name && own.isRequired))
+  const body = operations[0]?.body
+  const sample = body && (Object.keys(body.root).length > 0 ? sampleOf(body) : {})
+  const { formats, security, baseUrl } = settings
+  const write = (data: PlainData, contentType: string): string =>
+    String(formats.formatFor(contentType).mapper?.stringify?.(data, { contentType, pretty: true }))
+  const types = [Mime.JSON, Mime.XML, Mime.QUERY].filter((type) => formats.writableTypes.includes(type))
+
+  return {
+    paths: operations.map(({ path }) => path),
+    parameters: [...parameters.values()].map(({ name, in: place, description, schema }) => {
+      const value = String(schema.root.pattern).includes('\\d') ? '1' : sampleOf(schema)
+      return {
+        name,
+        in: place,
+        description,
+        isRequired: isAlwaysRequired(name),
+        sample: typeof value === 'object' ? '' : String(value),
+      }
+    }),
+    bodies: sample === undefined ? {} : Object.fromEntries(types.map((type) => [type, write(sample, type)])),
+    credentials: credentialsFor(endpoint),
+    signing: { header: security.header, requestTimeKey: security.requestTimeKey, baseUrl },
+  }
+}
+
+/** The body of an answer to OPTIONS: each method at an address, with what it takes and gives. */
+export function describeAddress({ table }: Application, address: Address): object {
+  const methods = table.matchAll(address).map(({ candidate }) => {
+    const { parameters, body, output } = describeOperation(candidate)
+    const { method, summary, description, deprecated, auth, produces } = candidate.route.description
+    return [
+      method,
+      {
+        summary,
+        description,
+        deprecated,
+        auth,
+        produces,
+        parameters: parameters.map(({ isRequired, schema, ...rest }) => ({
+          ...rest,
+          required: isRequired,
+          schema: standalone(schema),
+        })),
+        body: body && standalone(body),
+        response: output && standalone(output),
+      },
+    ]
+  })
+  return Object.fromEntries(methods)
+}
+
+function credentialsFor({ access }: Endpoint): string {
+  const process = access.guards[0]?.processes[0]
+  if (process instanceof SignatureAuthentication) return 'signature'
+  if (process instanceof SecuredAuthentication) return 'token'
+  return /^(?:basic|bearer|session)\b/i.exec(String(process?.challenge))?.[0].toLowerCase() ?? 'none'
+}
