@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify'
 import { CrudRoute, MemoryStore, restful } from 'restful-kit'
 import { oauth2Server } from 'restful-kit/oauth2'
+import { openapi } from 'restful-kit/openapi'
 import { RedisStore } from 'restful-kit/redis'
 import { accessModule, tokenModel } from './auth/access.js'
 import { askForConsent } from './auth/consent.js'
@@ -23,6 +24,15 @@ export async function publishingApi(app: FastifyInstance, config: Config): Promi
     jsonpKey: 'jsonp',
     baseUrl: config.BASE_URL,
     store,
+    panel: true,
   })
   await app.register(oauth2Server, { model, issuer: config.BASE_URL, authorize: askForConsent(editors) })
+  await app.register(openapi, {
+    info: {
+      title: 'Publishing API',
+      version: '1.0.0',
+      description: 'Articles and their comments. Anyone may read.',
+    },
+    alps: new URL('profile.json', import.meta.url),
+  })
 }

@@ -18,10 +18,20 @@ export type Article = z.infer<typeof Article>
 /** What a client may set. `null` is the same as leaving a field out, except that it clears the author. */
 export type ArticleChanges = { [Field in 'title' | 'body' | 'authorName' | 'status']?: Article[Field] | null }
 
-export const Submission = z.object({
-  title: z.string().trim().min(3).max(200),
-  body: z.string().max(50_000).default(''),
+export const NewArticle = z.object({
+  title: z
+    .string()
+    .trim()
+    .min(3)
+    .max(200)
+    .meta({ examples: ['A first article'] }),
+  body: z.string().max(50_000).nullish(),
+  authorName: z.string().max(100).nullish(),
+  status: z.enum(STATUSES).nullish(),
 })
+export type NewArticle = z.infer<typeof NewArticle>
+
+export const Submission = NewArticle.pick({ title: true, body: true })
 export type Submission = z.infer<typeof Submission>
 
 export const Comment = z

@@ -3,7 +3,7 @@ import { OAuth2Authentication } from 'restful-kit/oauth2'
 import { z } from 'zod'
 import { ArticleRepository } from '../articles/article-repository.js'
 import { CommentRepository } from '../articles/comment-repository.js'
-import { Article, Comment, NewComment, STATUSES } from '../articles/schemas.js'
+import { Article, Comment, NewArticle, NewComment, STATUSES } from '../articles/schemas.js'
 
 const FIELDS = Article.keyof().options
 
@@ -29,32 +29,24 @@ export class ArticlesPresenter extends ResourcePresenter {
     return this.articles.list(search, { offset: page.offset, limit: page.limit, sort, fields })
   }
 
-  validateCreate(): void {
-    this.input.field('title').addRule(Rule.REQUIRED)
-    this.validatePatch()
-  }
-
-  @Action({ summary: 'Write an article', output: Article })
-  async actionCreate({ id }: { id?: string }): Promise<Article> {
+  @Action({ summary: 'Write an article', input: NewArticle, output: Article })
+  async actionCreate({ id, ...fields }: NewArticle & { id?: string }): Promise<Article> {
     if (id)
       throw new HttpError(
         400,
         'A new article gets its id from the server. POST to the list, or PUT to change this one',
       )
-    const article = await this.articles.add(this.input.valid)
+    const article = await this.articles.add(fields)
     this.response.headers.location = this.link('read', { id: article.id })
     return article
   }
 
-  validateUpdate(): void {
-    this.validateCreate()
+  @Action({ summary: 'Replace an article', input: NewArticle, output: Article })
+  async actionUpdate({ id, ...fields }: NewArticle & { id: string }): Promise<Article> {
+    return (await this.articles.replace(Number(id), fields)) ?? noSuch('article')
   }
 
-  @Action({ summary: 'Replace an article', output: Article })
-  async actionUpdate({ id }: { id: string }): Promise<Article> {
-    return (await this.articles.replace(Number(id), this.input.valid)) ?? noSuch('article')
-  }
-
+  // Rules in a hook need no schema library, but the OpenAPI document cannot list them.
   validatePatch(): void {
     this.input.field('title').addRule(Rule.LENGTH, null, 3, 200)
     this.input.field('body').addRule(Rule.MAX_LENGTH, null, 50_000)

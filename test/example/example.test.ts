@@ -37,6 +37,10 @@ test('bad input is refused, with the wire’s field names', async (t) => {
   const api = await serveExample(t)
   assert.deepEqual(failuresOf(await api.post(ARTICLES, { author_name: 5, status: 'x' })), [
     'title:required',
+    'author_name:invalid_type',
+    'status:invalid_value',
+  ])
+  assert.deepEqual(failuresOf(await api.patch(`${ARTICLES}/1`, { author_name: 5, status: 'x' })), [
     'author_name:maxLength',
     'status:isIn',
   ])

@@ -1,0 +1,91 @@
+import type { FastifyInstance, FastifyPluginAsync, FastifyReply } from 'fastify'
+import fastifyPlugin from 'fastify-plugin'
+import { GUARD_OPTIONS, guardsFrom } from '../core/auth/access.js'
+import type { Rights } from '../core/auth/decorators.js'
+import type { ProcessChoice } from '../core/auth/process.js'
+import { once } from '../core/data/memoize.js'
+import { HttpError } from '../core/errors/http-error.js'
+import { check, checkOptions, URL_PATH } from '../core/errors/option-checks.js'
+import { Profile } from '../description/alps.js'
+import { applicationOf, type Restful } from '../fastify/restful.js'
+import { addSideRoutes, type SideRoute } from '../fastify/side-routes.js'
+import type { Page } from './docs/blocks.js'
+import { DOCS_POLICY, toHtml } from './docs/html.js'
+import { type Addresses, buildDocs, type Docs } from './docs/pages.js'
+import { describeApi, OPENAPI_OPTIONS, type OpenApiOptions, toDocument } from './document.js'
+
+export interface OpenApiPluginOptions extends OpenApiOptions, Rights {
+  /** `/openapi.json` by default. */
+  path?: string
+  /** Where the docs for people are served. `/docs` by default. */
+  docs?: string | false
+  /** Guards the document and the docs, which are public without it. */
+  auth?: ProcessChoice
+}
+
+const OPTIONS = {
+  ...OPENAPI_OPTIONS,
+  ...GUARD_OPTIONS,
+  path: URL_PATH,
+  docs: check(`${URL_PATH.expected}, or false`, (value) => value === false || URL_PATH.accepts(value)),
+}
+
+/** What the plugin was given, so that the command line writes the same document. */
+export const registeredOptions = new WeakMap<Restful, OpenApiOptions>()
+
+async function plugin(fastify: FastifyInstance, options: OpenApiPluginOptions): Promise<void> {
+  checkOptions('openapi', options, OPTIONS)
+  const { path = '/openapi.json', docs = '/docs', auth, scopes, roles, ...content } = options
+  const application = applicationOf(fastify.restful, 'openapi')
+  const profile = new Profile(content.alps)
+  registeredOptions.set(fastify.restful, content)
+
+  // At the first request: descriptions are final only then, and a server that nobody asks pays nothing.
+  const api = once(() => describeApi(application, content, profile))
+  const document = once(() => JSON.stringify(toDocument(api()), null, 2))
+  const base = (application.settings.baseUrl ?? '') + fastify.prefix
+  const addresses: Addresses = {
+    document: base + path,
+    index: base + docs,
+    relation: (name) => `${base}${docs}/rels/${name}`,
+  }
+
+  const routes: SideRoute[] = [
+    { url: path, answer: (_, reply) => reply.type('application/json; charset=utf-8').send(document()) },
+    ...(docs
+      ? docsRoutes(
+          docs,
+          once(() => buildDocs(api(), addresses)),
+        )
+      : []),
+  ]
+  const guards = guardsFrom({ auth, scopes, roles }, application.processes, 'openapi')
+  await addSideRoutes(
+    fastify,
+    application,
+    { feature: 'the openapi plugin, whose "path" and "docs" can move it', guards },
+    routes,
+  )
+}
+
+function docsRoutes(path: string, docs: () => Docs): SideRoute[] {
+  const send = (reply: FastifyReply, page: Page | undefined): FastifyReply => {
+    if (!page) throw new HttpError(404, 'There is no such link relation')
+    return reply
+      .type('text/html; charset=utf-8')
+      .header('content-security-policy', DOCS_POLICY)
+      .send(toHtml(page))
+  }
+  return [
+    { url: path, answer: (_, reply) => send(reply, docs().index) },
+    {
+      url: `${path}/rels/:rel`,
+      answer: (_, reply) => send(reply, docs().relations.get((reply.request.params as { rel: string }).rel)),
+    },
+  ]
+}
+
+/** Serves `/openapi.json` and `/docs`: `await app.register(openapi, { info })`. */
+export const openapi: FastifyPluginAsync<OpenApiPluginOptions> = fastifyPlugin(plugin, {
+  name: 'restful-kit/openapi',
+})

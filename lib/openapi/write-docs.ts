@@ -1,0 +1,40 @@
+import { mkdir, writeFile } from 'node:fs/promises'
+import { dirname, join } from 'node:path'
+import { check, checkOptions, required, TEXT } from '../core/errors/option-checks.js'
+import { applicationOf, type Restful } from '../fastify/restful.js'
+import { toHtml } from './docs/html.js'
+import { toMarkdown } from './docs/markdown.js'
+import { buildDocs } from './docs/pages.js'
+import { describeApi, OPENAPI_OPTIONS, type OpenApiOptions, toDocument } from './document.js'
+
+export interface WriteDocsOptions extends OpenApiOptions {
+  folder: string
+  /** `'html'` by default. */
+  format?: 'html' | 'markdown'
+}
+
+const FORMAT = check("'html' or 'markdown'", (value) => value === 'html' || value === 'markdown')
+
+/** Writes the docs and `openapi.json` as static files, and gives their paths. Call it once Fastify is ready. */
+export async function writeDocs(restful: Restful, options: WriteDocsOptions): Promise<string[]> {
+  checkOptions('writeDocs', options, { ...OPENAPI_OPTIONS, folder: required(TEXT), format: FORMAT })
+  const [extension, write] = options.format === 'markdown' ? ['md', toMarkdown] : ['html', toHtml]
+  const api = describeApi(applicationOf(restful, 'writeDocs'), options)
+  const relation = (name: string): string => `rels/${name}.${extension}`
+  const { index, relations } = buildDocs(api, {
+    document: 'openapi.json',
+    relation,
+    index: `../index.${extension}`,
+  })
+
+  const files = new Map([
+    [`index.${extension}`, write(index)],
+    ['openapi.json', `${JSON.stringify(toDocument(api), null, 2)}\n`],
+    ...[...relations].map(([name, page]) => [relation(name), write(page)] as const),
+  ])
+  for (const [name, text] of files) {
+    await mkdir(dirname(join(options.folder, name)), { recursive: true })
+    await writeFile(join(options.folder, name), text)
+  }
+  return [...files.keys()].map((name) => join(options.folder, name))
+}
