@@ -1,17 +1,23 @@
+import { channel } from 'node:diagnostics_channel'
 import type { FastifyPluginAsync } from 'fastify'
 import fastifyPlugin from 'fastify-plugin'
 import { Application } from './core/application/application.js'
 import type { RestfulOptions } from './core/application/options.js'
 import { startupError } from './core/errors/startup-error.js'
 import { mount } from './fastify/mount.js'
-import { exposeApplication } from './fastify/restful.js'
+import { exposeApplication, OVERRIDES, STARTED } from './fastify/restful.js'
 
 const plugin: FastifyPluginAsync<RestfulOptions> = async (fastify, options) => {
   if (Object.hasOwn(fastify, 'restful')) throw startupError('RK_REGISTERED_TWICE')
   const outerPrefix = fastify.prefix.replace(/:(\w+)/g, '<$1>')
-  const application = await Application.start(options, outerPrefix, fastify.log)
+  const application = await Application.start(options, {
+    outerPrefix,
+    log: fastify.log,
+    overrides: Reflect.get(fastify, OVERRIDES) ?? [],
+  })
   fastify.addHook('onClose', () => application.close())
   fastify.decorate('restful', exposeApplication(application))
+  channel(STARTED).publish(fastify)
   await fastify.register(async (scope) => mount(scope, application, outerPrefix))
 
   const { panel = process.env.NODE_ENV === 'development' } = options

@@ -1,4 +1,4 @@
-import type { Endpoint } from '../core/application/application.js'
+import type { Endpoint } from '../core/application/endpoint.js'
 import { inputKeyOnWire } from '../core/conventions/convention.js'
 import { type DataRecord, getOwn } from '../core/data/records.js'
 import type { FilterKey } from '../core/filter/query-filter.js'
@@ -86,7 +86,7 @@ export function describeOperation(
   const supplied = [
     ...inPath.map(({ name }) => name),
     ...endpoint.mask.query.map(({ name }) => name),
-    ...Object.keys(endpoint.mask.defaults),
+    ...Object.keys({ ...endpoint.mask.defaults, ...endpoint.options.bind }),
   ]
   const rest = input && without(input, supplied.map(rename))
   const hasBody = ['POST', 'PUT', 'PATCH'].includes(endpoint.method)

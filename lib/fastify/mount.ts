@@ -6,7 +6,8 @@ import type {
   RouteHandlerMethod,
   RouteOptions,
 } from 'fastify'
-import type { Application, Endpoint } from '../core/application/application.js'
+import type { Application } from '../core/application/application.js'
+import type { Endpoint } from '../core/application/endpoint.js'
 import { startupError } from '../core/errors/startup-error.js'
 import { labelOf } from '../core/presenter/action-description.js'
 import type { Mask } from '../core/routing/mask-nodes.js'

@@ -1,6 +1,9 @@
 import type { Application } from '../core/application/application.js'
+import { Client } from '../core/application/client.js'
+import { APPLICATION } from '../core/application/settings.js'
 import type { Injector } from '../core/di/container.js'
 import { startupError } from '../core/errors/startup-error.js'
+import type { ResourceClient } from '../core/http/resource-client.js'
 import type { ActionDescription } from '../core/presenter/action-description.js'
 import type { LinkParams } from '../core/presenter/resource-presenter.js'
 import type { Store } from '../core/store/store.js'
@@ -9,6 +12,8 @@ import type { Store } from '../core/store/store.js'
 export interface Restful {
   /** Every route, with `CrudRoute`s expanded. They are final once Fastify is ready. */
   readonly routes: readonly ActionDescription[]
+  /** Calls resources as a stranger, unless a call is given credentials in its headers. */
+  readonly client: ResourceClient
   readonly injector: Injector
   readonly store: Store
   /** The URL of `'Presenter:action'` or of a named route. It is absolute if `baseUrl` is set. */
@@ -21,7 +26,11 @@ declare module 'fastify' {
   }
 }
 
-const applications = new WeakMap<Restful, Application>()
+/** A Fastify decorator with modules that beat the application's own, for tests. */
+export const OVERRIDES: symbol = Symbol('restful.overrides')
+
+/** The diagnostics channel that hears of each Fastify scope with an API, for the command line. */
+export const STARTED = 'restful-kit.started'
 
 export function exposeApplication(application: Application): Restful {
   const { container, endpoints, links, settings } = application
@@ -29,17 +38,17 @@ export function exposeApplication(application: Application): Restful {
     get routes() {
       return Object.freeze(endpoints.map(({ description }) => description))
     },
-    injector: { get: (key) => container.get(key) },
+    client: new Client(application, {}),
+    injector: { get: (key, name) => container.get(key, name) },
     store: settings.store,
     url: (target, params) => links.url(target, params),
   }
-  applications.set(restful, application)
-  return restful
+  return Object.defineProperty(restful, APPLICATION, { value: application })
 }
 
 /** `feature` names whoever asks, for the error. */
 export function applicationOf(restful: Restful | undefined, feature: string): Application {
-  const application = restful && applications.get(restful)
+  const application = restful && Reflect.get(restful, APPLICATION)
   if (!application) throw startupError('RK_PLUGIN_ORDER', feature)
   return application
 }

@@ -1,6 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest, HTTPMethods } from 'fastify'
 import type { Application } from '../core/application/application.js'
 import type { Exchange } from '../core/application/exchange.js'
+import { respondWithError } from '../core/application/lifecycle.js'
 import type { Guard } from '../core/auth/access.js'
 import { startupError } from '../core/errors/startup-error.js'
 import { labelOf } from '../core/presenter/action-description.js'
@@ -34,7 +35,7 @@ export async function addSideRoutes(
   await fastify.register(async (scope) => {
     leaveBodiesUnread(scope, application.settings.formats.readableTypes)
     scope.setErrorHandler((error, request, reply) =>
-      application.presentOutside(sourceOf(request, reply), error),
+      respondWithError(application.exchangeOutside(sourceOf(request, reply)), error),
     )
 
     for (const { method = ['GET'], url, answer } of routes) {

@@ -1,5 +1,6 @@
 import { STATUS_CODES } from 'node:http'
-import type { Settings } from '../core/application/options.js'
+import type { RichFormat } from '../core/application/extension.js'
+import type { Settings } from '../core/application/settings.js'
 import { type DataRecord, isRecord } from '../core/data/records.js'
 import { xmlMapper } from '../core/mapping/formats.js'
 import { Mime } from '../core/mapping/mapper.js'
@@ -95,9 +96,11 @@ export class OperationWriter {
   #successes({ endpoint, output, isPaged }: Operation): DataRecord {
     const status = endpoint.usualStatus
     const schema = output ? this.#schemas.place(opened(output)) : {}
-    const content = Object.fromEntries(
-      endpoint.offer.types.map((type) => [type, { schema: this.#inFormat(schema, type) }]),
-    )
+    const schemaIn = (type: string): DataRecord => {
+      const { render, describe } = endpoint.offer.byType(type) as Partial<RichFormat>
+      return render ? (describe?.(schema) ?? { type: 'string' }) : this.#inFormat(schema, type)
+    }
+    const content = Object.fromEntries(endpoint.offer.types.map((type) => [type, { schema: schemaIn(type) }]))
     const hasContent = status !== 204 && status !== 304 && endpoint.method !== 'HEAD'
     const mayBeEmpty = !endpoint.output && !isPaged && endpoint.options.status === undefined
     return {

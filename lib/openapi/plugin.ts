@@ -30,15 +30,19 @@ const OPTIONS = {
   docs: check(`${URL_PATH.expected}, or false`, (value) => value === false || URL_PATH.accepts(value)),
 }
 
+const REGISTERED = Symbol.for('restful-kit.openapi')
+
 /** What the plugin was given, so that the command line writes the same document. */
-export const registeredOptions = new WeakMap<Restful, OpenApiOptions>()
+export function registeredOptionsOf(restful: Restful): OpenApiOptions | undefined {
+  return Reflect.get(restful, REGISTERED)
+}
 
 async function plugin(fastify: FastifyInstance, options: OpenApiPluginOptions): Promise<void> {
   checkOptions('openapi', options, OPTIONS)
   const { path = '/openapi.json', docs = '/docs', auth, scopes, roles, ...content } = options
   const application = applicationOf(fastify.restful, 'openapi')
   const profile = new Profile(content.alps)
-  registeredOptions.set(fastify.restful, content)
+  Reflect.set(fastify.restful, REGISTERED, content)
 
   // At the first request: descriptions are final only then, and a server that nobody asks pays nothing.
   const api = once(() => describeApi(application, content, profile))

@@ -54,7 +54,7 @@ export class Recorder {
           message: cut(message),
           rule,
         })) ?? [],
-      notes,
+      notes: exchange.call ? { ...notes, called: 'in process' } : notes,
     })
     this.records.length = Math.min(this.records.length, MOST_RECORDS)
   }

@@ -1,4 +1,5 @@
-import type { Application, Endpoint } from '../core/application/application.js'
+import type { Application } from '../core/application/application.js'
+import type { Endpoint } from '../core/application/endpoint.js'
 import { SecuredAuthentication } from '../core/auth/secured-authentication.js'
 import { SignatureAuthentication } from '../core/auth/signature-authentication.js'
 import type { PlainData } from '../core/data/plain-data.js'
@@ -10,7 +11,8 @@ import { sampleOf } from '../description/sample.js'
 import type { RouteDetail, RouteSummary } from './messages.js'
 
 export function summarize({ description }: Endpoint, id: number): RouteSummary {
-  const { method, mask, presenter, action, summary, deprecated, validated, produces, auth } = description
+  const { method, mask, presenter, action, summary, deprecated, validated, produces, auth, internal } =
+    description
   return {
     id,
     method,
@@ -23,6 +25,7 @@ export function summarize({ description }: Endpoint, id: number): RouteSummary {
     validated,
     produces,
     auth,
+    internal,
   }
 }
 

@@ -10,7 +10,7 @@ import { checkOptions, URL_PATH } from '../core/errors/option-checks.js'
 import type { RequestSource } from '../core/http/request-source.js'
 import { Mime } from '../core/mapping/mapper.js'
 import { acceptableOf } from '../core/mapping/negotiation.js'
-import { decodePath } from '../core/routing/path-text.js'
+import { decodePath, literalStartOf } from '../core/routing/path-text.js'
 import { addSideRoutes, type SideRoute } from '../fastify/side-routes.js'
 import { PANEL_POLICY, panelAssets, panelPage } from './assets.js'
 import { explainUrl } from './explain-url.js'
@@ -33,7 +33,7 @@ export async function servePanel(
     !isScriptOfAnotherSite(request) && (guards.length > 0 || isLocal(request))
   const recorder = new Recorder()
 
-  application.extend({
+  application.use(() => ({
     wrapStep: (step) => recorder.wrapStep(step),
     onResponse(exchange, representation) {
       if (!`${exchange.source.path}/`.startsWith(`${address}/`)) recorder.record(exchange, representation)
@@ -42,7 +42,7 @@ export async function servePanel(
       source.httpRequest && mayBeShown(source.httpRequest)
         ? describeResource(application, source, guards)
         : undefined,
-  })
+  }))
 
   const screen = (request: FastifyRequest): void => {
     if (!mayBeShown(request)) throw noResource()
@@ -133,13 +133,4 @@ async function describeResource(
     search: source.search,
     host: source.host,
   })
-}
-
-// A prefix may have parameters, as in api/v<version>.
-function literalStartOf(prefix: string): string {
-  const segments = prefix
-    .replace(/^\/\/[^/]*|[^/]*<.*|\[.*/g, '')
-    .split('/')
-    .filter(Boolean)
-  return segments.map((segment) => `/${segment}`).join('')
 }

@@ -1,6 +1,9 @@
 import { type Access, planAccess } from '../auth/access.js'
 import type { Processes } from '../auth/processes.js'
+import { inputKeyOnWire } from '../conventions/convention.js'
 import { once } from '../data/memoize.js'
+import type { Container } from '../di/container.js'
+import { type InterceptorReference, interceptorsOf } from '../di/interceptor.js'
 import { fieldPathsOf } from '../filter/field-names.js'
 import type { FilterSettings } from '../filter/query-filter.js'
 import { Offer } from '../mapping/negotiation.js'
@@ -11,7 +14,8 @@ import { SecuredResourcePresenter } from '../presenter/secured-resource-presente
 import { compileSchema } from '../schema/compile-schema.js'
 import type { CompiledSchema } from '../schema/schema.js'
 import type { InputSettings } from '../validation/request-input.js'
-import type { Settings } from './options.js'
+import type { Hooks } from './extension.js'
+import type { Settings } from './settings.js'
 
 /** What a request needs to know of its surroundings, whether or not it has reached an action. */
 export interface RequestPlan {
@@ -20,6 +24,7 @@ export interface RequestPlan {
   readonly access: Access
   /** Whether any of the user's code runs before authentication. */
   readonly hasHooks: boolean
+  readonly beforeSend: readonly NonNullable<Hooks['beforeSend']>[]
   readonly input: InputSettings
   readonly filter: FilterSettings
 }
@@ -30,6 +35,9 @@ export interface ActionPlan extends ExpandedRoute, RequestPlan {
   readonly output: CompiledSchema | undefined
   /** False where only running the action shows its format, since it may return `Media`. */
   readonly refusesEarly: boolean
+  readonly interceptors: readonly InterceptorReference[]
+  /** Fastify's hooks may be all that guards it, and no other door runs those. */
+  readonly isHttpOnly: boolean
 }
 
 export function planWithoutAction({
@@ -44,12 +52,26 @@ export function planWithoutAction({
     usualStatus: 200,
     access: { guards: [], isReplaceable: false, isDeclared: false },
     hasHooks: false,
+    beforeSend: [],
     input: { schema: undefined, convention, limits, ownQueryKeys },
     filter: { pagination, convention, outputFields: () => undefined },
   }
 }
 
-export function planAction(route: ExpandedRoute, settings: Settings, processes: Processes): ActionPlan {
+export function interceptorsOfRoute(
+  { presenter: { type }, action, method }: ExpandedRoute,
+  { weaver }: Container,
+): InterceptorReference[] {
+  return interceptorsOf(
+    { name: action.name, type, method: action.methodName, httpMethod: method },
+    weaver.pointcuts,
+  )
+}
+
+export function planAction(
+  route: ExpandedRoute,
+  { settings, processes, container }: { settings: Settings; processes: Processes; container: Container },
+): ActionPlan {
   const { method, options } = route
   const { convention, formats, limits } = settings
   const general = planWithoutAction(settings)
@@ -63,6 +85,12 @@ export function planAction(route: ExpandedRoute, settings: Settings, processes: 
   const produces = options.produces && [options.produces].flat().map((type) => type.toLowerCase())
   const offer = produces ? new Offer(formats, produces) : general.offer
   const bodyLimit = options.fastify?.bodyLimit
+  const boundKeys =
+    options.bind &&
+    Object.keys(options.bind).flatMap((name) => [
+      name,
+      convention.toCode?.(inputKeyOnWire(convention, name)) ?? name,
+    ])
   const { type } = route.presenter
   const usual =
     type.prototype instanceof SecuredResourcePresenter ? processes.ofLoggedInUser : processes.usual
@@ -73,11 +101,21 @@ export function planAction(route: ExpandedRoute, settings: Settings, processes: 
     offer,
     output,
     access,
+    beforeSend: [],
+    interceptors: interceptorsOfRoute(route, container),
+    isHttpOnly:
+      !access.isDeclared &&
+      Object.keys(options.fastify ?? {}).some((name) => /^(?:on|pre)[A-Z]|^constraints$/.test(name)),
     hasHooks: overridesHook(type, 'startup') || overridesHook(type, 'checkRequirements'),
     description: describeAction(route, offer.types, access),
     usualStatus: options.status ?? (method === 'POST' ? 201 : 200),
     refusesEarly: (method !== 'GET' && method !== 'HEAD') || produces !== undefined || output !== undefined,
-    input: { ...general.input, schema: input, limits: bodyLimit ? { ...limits, body: bodyLimit } : limits },
+    input: {
+      ...general.input,
+      boundKeys,
+      schema: input,
+      limits: bodyLimit ? { ...limits, body: bodyLimit } : limits,
+    },
     filter: {
       ...general.filter,
       outputFields: once(() => output?.gives && fieldPathsOf(output.gives)),

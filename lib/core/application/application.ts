@@ -1,29 +1,47 @@
 import type { Guard } from '../auth/access.js'
 import { Processes } from '../auth/processes.js'
+import type { Call } from '../composition/call.js'
+import { Annotation } from '../data/annotation.js'
 import { andThen, attempt } from '../data/maybe-promise.js'
+import { Bindings } from '../di/bindings.js'
 import { Container } from '../di/container.js'
+import { layersOf } from '../di/contexts.js'
+import { defineModule, type Module } from '../di/module.js'
+import { type Token, token } from '../di/token.js'
 import { HttpError, noResource } from '../errors/http-error.js'
 import { startupError } from '../errors/startup-error.js'
 import type { Logger } from '../http/logger.js'
 import type { RequestSource } from '../http/request-source.js'
 import { Mime } from '../mapping/mapper.js'
+import type { Offer } from '../mapping/negotiation.js'
 import { labelOf } from '../presenter/action-description.js'
 import { PresenterCatalogue } from '../presenter/presenter-catalogue.js'
 import { type ExpandedRoute, expandDecorators, expandRoute } from '../presenter/route-expansion.js'
 import { printMask } from '../routing/mask-nodes.js'
+import { decodePath, literalStartOf } from '../routing/path-text.js'
 import { type RouteMatch, RouteTable } from '../routing/route-table.js'
 import { type ActionPlan, planAction, planWithoutAction, type RequestPlan } from './action-plan.js'
+import { type Endpoint, toEndpoint } from './endpoint.js'
 import { Exchange, type Surroundings } from './exchange.js'
 import type { Extension } from './extension.js'
-import { prepareSteps, respondWithError, runLifecycle } from './lifecycle.js'
+import { respondWithError, runLifecycle } from './lifecycle.js'
 import { Links } from './links.js'
-import { type RestfulOptions, resolveOptions, type Settings } from './options.js'
-import type { Step } from './step.js'
+import type { RestfulOptions } from './options.js'
+import { resolveOptions, type Settings } from './settings.js'
 import { constructEverything } from './trial-construction.js'
 
-/** A route, ready to run. */
-export interface Endpoint extends ActionPlan {
-  steps: readonly Step[]
+/** What a decorator or a module of a feature brings along. It is called once for each application that uses it. */
+export type Feature = (application: Application) => Extension
+
+/** For a feature's services, which are made before the application is. */
+export const Host: Token<{ settings: Settings; log: Logger; application?: Application }> = token('Host')
+
+export interface Placement {
+  /** A mask for where the server mounts the API. */
+  readonly outerPrefix: string
+  readonly log: Logger
+  /** They beat every module of the options. */
+  readonly overrides: readonly Module[]
 }
 
 /** One API: its routes and services, without any server. */
@@ -32,14 +50,19 @@ export class Application implements Surroundings {
   readonly container: Container
   readonly processes: Processes
   readonly links: Links
+  readonly log: Logger
+  readonly mountPath: string
   readonly endpoints: readonly Endpoint[]
+  /** Without internal presenters. */
   readonly table: RouteTable<Endpoint>
+  readonly callTable: RouteTable<Endpoint>
   readonly extensions: Extension[] = []
+  readonly #plans = new Map<Endpoint, ActionPlan>()
+  readonly #features = new Map<Feature, Extension>()
   readonly #planWithoutAction: RequestPlan
-  readonly #log: Logger
 
-  /** `outerPrefix` is a mask for where the server mounts the API. */
-  static async start(options: RestfulOptions, outerPrefix: string, log: Logger): Promise<Application> {
+  static async start(options: RestfulOptions, placement: Placement): Promise<Application> {
+    const { outerPrefix, log, overrides } = placement
     const settings = resolveOptions(options)
     const catalogue = await PresenterCatalogue.load(
       options.presenters ?? [],
@@ -51,11 +74,25 @@ export class Application implements Surroundings {
       ...catalogue.all.flatMap((presenter) => expandDecorators(presenter, prefixes)),
       ...(options.routes ?? []).flatMap((route) => expandRoute(route, catalogue, prefixes)),
     ]
-    const container = new Container(options.modules ?? [])
+    const host = { settings, log, application: undefined as Application | undefined }
+    const own = defineModule(({ bind }) => bind(Host).toInstance(host))
+    const bindings = new Bindings([
+      [own],
+      overrides,
+      ...layersOf(options.context, options.contexts),
+      options.modules ?? [],
+    ])
+    const container = new Container(bindings)
     try {
-      await constructEverything(container, catalogue, settings, log)
+      await constructEverything(container, catalogue, routes, settings, log)
       const processes = new Processes(container, settings.security, options.auth)
-      return new Application({ settings, container, processes }, catalogue, routes, log)
+      host.application = new Application({ settings, container, processes }, catalogue, routes, placement)
+      const decorated = routes.flatMap(({ presenter, action }) =>
+        Annotation.featuresOn(presenter.type, action.methodName),
+      )
+      for (const feature of new Set([...bindings.features, ...decorated]))
+        host.application.use(feature as Feature)
+      return host.application
     } catch (error) {
       await container.singletons.dispose(log)
       throw error
@@ -63,19 +100,16 @@ export class Application implements Surroundings {
   }
 
   private constructor(
-    { settings, container, processes }: Pick<Surroundings, 'settings' | 'container' | 'processes'>,
+    parts: Pick<Surroundings, 'settings' | 'container' | 'processes'>,
     catalogue: PresenterCatalogue,
     routes: readonly ExpandedRoute[],
-    log: Logger,
+    { outerPrefix, log }: Placement,
   ) {
-    const endpoints = routes.map((route): Endpoint => {
-      const plan = planAction(route, settings, processes)
-      return { ...plan, steps: prepareSteps(plan, settings.converters.length > 0) }
-    })
-
-    const repeats = new Set<Endpoint>()
-    this.table = new RouteTable(endpoints, (shadowed, by) => {
-      if (shadowed.action === by.action && shadowed.options === by.options) repeats.add(shadowed)
+    const { settings, container, processes } = parts
+    for (const plan of routes.map((route) => planAction(route, parts)))
+      this.#plans.set(toEndpoint(plan, settings, [], new Map()), plan)
+    this.callTable = new RouteTable([...this.#plans.keys()], (shadowed, by) => {
+      if (shadowed.action === by.action && shadowed.options === by.options) this.#plans.delete(shadowed)
       else
         throw startupError(
           'RK_ROUTE_CONFLICT',
@@ -84,49 +118,62 @@ export class Application implements Surroundings {
           labelOf(shadowed),
         )
     })
-    this.endpoints = endpoints.filter((endpoint) => !repeats.has(endpoint))
+    this.endpoints = [...this.#plans.keys()]
+    const served = this.endpoints.filter(({ presenter }) => !presenter.isInternal)
+    this.table = served.length < this.endpoints.length ? new RouteTable(served, () => {}) : this.callTable
     this.settings = settings
     this.container = container
     this.processes = processes
     this.links = new Links(this.endpoints, catalogue, settings)
+    this.log = log
+    this.mountPath = literalStartOf(`${outerPrefix}/${settings.prefix}`)
     this.#planWithoutAction = planWithoutAction(settings)
-    this.#log = log
   }
 
-  /** Adds a feature. Call it before the first request. */
-  extend(extension: Extension): void {
-    this.extensions.push(extension)
-    for (const endpoint of this.endpoints)
-      endpoint.steps = endpoint.steps.map((step) => extension.wrapStep?.(step) ?? step)
+  /** Turns a feature on, unless it is on already. Call it before the first request. */
+  use<Made extends Extension>(feature: (application: Application) => Made): Made {
+    if (!this.#features.has(feature)) {
+      this.#features.set(feature, feature(this))
+      this.extensions.splice(
+        0,
+        Number.POSITIVE_INFINITY,
+        ...[...this.#features.values()].sort((a, b) => (a.order ?? 0) - (b.order ?? 0)),
+      )
+      this.replan()
+    }
+    return this.#features.get(feature) as Made
   }
 
-  /** A request that no action answers, such as one for the routes panel. */
-  exchangeOutside(source: RequestSource, guards: readonly Guard[] = []): Exchange {
-    const plan = this.#planWithoutAction
-    return new Exchange(
-      this,
-      source,
-      guards.length > 0 ? { ...plan, access: { ...plan.access, guards } } : plan,
-      {},
-    )
-  }
-
-  /** Unlike `handleError`, this never answers as JSONP. */
-  presentOutside(source: RequestSource, error: unknown): void {
-    respondWithError(this.exchangeOutside(source), error)
+  /** Asks the features anew what they add to each action. */
+  replan(): void {
+    const offers = new Map<string, Offer>()
+    for (const [endpoint, plan] of this.#plans)
+      Object.assign(endpoint, toEndpoint(plan, this.settings, this.extensions, offers))
   }
 
   handle(source: RequestSource, match: RouteMatch<Endpoint>): void {
     runLifecycle(this.#exchangeFor(source, match), match.candidate.route.steps)
   }
 
+  handleCall(source: RequestSource, call: Call<Exchange>, prepare?: (exchange: Exchange) => void): Exchange {
+    const path = decodePath(source.path)
+    const address = { path: path ?? '', search: source.search, host: source.host }
+    const match = path === undefined ? undefined : this.callTable.match(source.method, address)
+    const exchange = match ? this.#exchangeFor(source, match) : this.exchangeOutside(source)
+    exchange.call = call
+    prepare?.(exchange)
+    if (match) runLifecycle(exchange as Exchange<Endpoint>, match.candidate.route.steps)
+    else if (path === undefined)
+      respondWithError(exchange, new HttpError(400, 'The path has a broken percent-escape'))
+    else respondWithError(exchange, refusalOf(this.callTable.allowedMethods(address)))
+    return exchange
+  }
+
   /** Answers a request that reached no action, given the methods that its address does allow. */
   handleUnmatched(source: RequestSource, allowed: readonly string[]): void {
-    const headers = { allow: allowed.join(', ') }
-    const message = `This resource allows only ${headers.allow}`
-    if (allowed.length === 0) this.handleError(source, noResource())
-    else if (source.method === 'OPTIONS') this.#answerOptions(source, headers)
-    else this.handleError(source, new HttpError(405, message, { headers }))
+    if (source.method === 'OPTIONS' && allowed.length > 0)
+      this.#answerOptions(source, { allow: allowed.join(', ') })
+    else this.handleError(source, refusalOf(allowed))
   }
 
   /** Answers with an error from outside the lifecycle, in the format that the request asks for. */
@@ -140,20 +187,31 @@ export class Application implements Surroundings {
     respondWithError(exchange, error)
   }
 
+  /** A request that no action answers, such as one for the routes panel. */
+  exchangeOutside(source: RequestSource, guards: readonly Guard[] = []): Exchange {
+    const plan = this.#planWithoutAction
+    return new Exchange(
+      this,
+      source,
+      guards.length > 0 ? { ...plan, access: { ...plan.access, guards } } : plan,
+      {},
+    )
+  }
+
   async close(): Promise<void> {
-    await this.container.singletons.dispose(this.#log)
+    await this.container.singletons.dispose(this.log)
     await this.settings.store.close?.()
   }
 
   #answerOptions(source: RequestSource, headers: { allow: string }): void {
     const exchange = this.exchangeOutside(source)
     const describer = this.extensions.find((it) => it.describeResource)
-    const answer = (description: object | undefined): void => {
+    const answer = (description: object | undefined): unknown => {
       const body = description && {
         contentType: `${Mime.JSON}; charset=utf-8`,
         payload: JSON.stringify(description, null, 4),
       }
-      exchange.respond({ status: body ? 200 : 204, headers, ...body })
+      return exchange.respond({ status: body ? 200 : 204, headers, ...body })
     }
     attempt(
       () => andThen(describer?.describeResource?.(source), answer),
@@ -165,4 +223,11 @@ export class Application implements Surroundings {
     const extension = candidate.extensionParameter && params[candidate.extensionParameter]
     return new Exchange(this, source, candidate.route, params, extension)
   }
+}
+
+function refusalOf(allowed: readonly string[]): HttpError {
+  const allow = allowed.join(', ')
+  return allow
+    ? new HttpError(405, `This resource allows only ${allow}`, { headers: { allow } })
+    : noResource()
 }

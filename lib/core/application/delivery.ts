@@ -4,7 +4,7 @@ import { type Format, isContentType } from '../mapping/formats.js'
 import { assertJsonpAllowed } from '../mapping/jsonp.js'
 import { Mime } from '../mapping/mapper.js'
 import type { Offer } from '../mapping/negotiation.js'
-import type { Settings } from './options.js'
+import type { Settings } from './settings.js'
 
 /** How one response is to be written. */
 export class Delivery {
@@ -40,7 +40,7 @@ export class Delivery {
     if (callback !== undefined && isRead(this.#source.method)) this.#useJsonp(callback)
   }
 
-  fix(contentType: string): void {
+  fix(contentType: string, offer: Offer): void {
     if (!isContentType(contentType))
       throw new TypeError(`sendResource() takes a content type, not "${contentType}"`)
     if (contentType === Mime.JSONP) {
@@ -48,7 +48,8 @@ export class Delivery {
         this.#queryValue(this.#settings.jsonpKey || 'jsonp') ?? this.#queryValue('callback') ?? 'callback',
       )
     } else {
-      this.format = this.#settings.formats.formatFor(contentType.toLowerCase())
+      this.format =
+        offer.byType(contentType.toLowerCase()) ?? this.#settings.formats.formatFor(contentType.toLowerCase())
       this.isFixed = true
     }
   }

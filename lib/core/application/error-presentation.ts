@@ -1,9 +1,8 @@
-import { Readable } from 'node:stream'
 import { inspect } from 'node:util'
+import { discard } from '../data/item-stream.js'
 import { andThen, attempt, type MaybePromise } from '../data/maybe-promise.js'
-import { Media } from '../data/media.js'
 import { once } from '../data/memoize.js'
-import { HttpError } from '../errors/http-error.js'
+import { HttpError, toHttpError } from '../errors/http-error.js'
 import type { Representation } from '../http/request-source.js'
 import type { Format } from '../mapping/formats.js'
 import { jsonMapper } from '../mapping/json.js'
@@ -28,12 +27,12 @@ export function presentError(exchange: Exchange, thrown: unknown): MaybePromise<
   const logIfFailed = once(
     () => exchange.response.status >= 500 && exchange.log.error({ err: error }, 'The request failed'),
   )
-  if (exchange.data instanceof Media && exchange.data.content instanceof Readable)
-    exchange.data.content.destroy()
+  discard(exchange.data)
 
   const { delivery, response } = exchange
   const kept = Object.entries(response.headers).filter(([name]) => !RESOURCE_HEADERS.test(name))
-  if (!delivery.format?.mapper) delivery.format = plainJson(Mime.JSON)
+  if (!delivery.format?.mapper && !(delivery.format && 'renderError' in delivery.format))
+    delivery.format = plainJson(Mime.JSON)
 
   return attempt(
     () => {
@@ -55,18 +54,9 @@ export function presentError(exchange: Exchange, thrown: unknown): MaybePromise<
   )
 }
 
-/** What the client may know of an error. */
-function toHttpError(error: Error): HttpError {
-  if (error instanceof HttpError && error.statusCode !== 500) return error
-  const { statusCode, expose } = error as { statusCode?: unknown; expose?: unknown }
-  const isClientError = Number.isInteger(statusCode) && Math.floor((statusCode as number) / 100) === 4
-  return isClientError
-    ? new HttpError(statusCode as number, expose === false ? undefined : error.message)
-    : new HttpError(500)
-}
-
 function reset(exchange: Exchange, failure: HttpError, headers: Exchange['response']['headers']): void {
   exchange.data = undefined
+  Object.assign(exchange.response, { links: [], embeds: [] })
   exchange.response.status = failure.statusCode
   // The rest of an oversized body is not worth receiving.
   exchange.response.headers = failure.statusCode === 413 ? { ...headers, connection: 'close' } : headers

@@ -2,14 +2,19 @@ import type { AuthContext } from '../auth/auth-context.js'
 import type { CallerIdentity } from '../auth/process.js'
 import type { Processes } from '../auth/processes.js'
 import { RequestAuthentication } from '../auth/request-authentication.js'
+import type { Call } from '../composition/call.js'
+import { andThen, type MaybePromise } from '../data/maybe-promise.js'
+import { Media } from '../data/media.js'
 import type { DataRecord } from '../data/records.js'
-import type { Container, RequestServices } from '../di/container.js'
+import { getOwn } from '../data/records.js'
+import type { Container } from '../di/container.js'
 import { Lifetime } from '../di/lifetime.js'
+import type { RequestServices } from '../di/site.js'
 import type { HttpError } from '../errors/http-error.js'
 import { QueryFilter } from '../filter/query-filter.js'
 import type { Logger } from '../http/logger.js'
 import type { Representation, RequestSource } from '../http/request-source.js'
-import { type BodyAccess, IncomingRequest } from '../http/resource-request.js'
+import { IncomingRequest, type RequestOwner } from '../http/resource-request.js'
 import { OutgoingResponse } from '../http/resource-response.js'
 import { readForm } from '../mapping/form.js'
 import { EMPTY_BODY, type ParsedBody, RequestBody } from '../mapping/request-body.js'
@@ -20,12 +25,16 @@ import {
   type ResourcePresenter,
 } from '../presenter/resource-presenter.js'
 import type { Params } from '../routing/mask-nodes.js'
+import type { Route } from '../routing/route-candidate.js'
+import type { RouteTable } from '../routing/route-table.js'
 import { type InputSource, RequestInput } from '../validation/request-input.js'
 import type { ActionPlan, RequestPlan } from './action-plan.js'
+import { Client } from './client.js'
 import { Delivery } from './delivery.js'
 import type { Extension } from './extension.js'
 import type { Links } from './links.js'
-import type { Settings } from './options.js'
+import type { Settings } from './settings.js'
+import { expandUri } from './uris.js'
 
 /** What all requests to one application share. */
 export interface Surroundings {
@@ -34,11 +43,18 @@ export interface Surroundings {
   readonly processes: Processes
   readonly links: Links
   readonly extensions: readonly Extension[]
+  readonly log: Logger
+  /** What its paths start with. */
+  readonly mountPath: string
+  /** With internal presenters. */
+  readonly callTable: Pick<RouteTable<Route>, 'hasPath' | 'candidates'>
+  /** Runs a request from this process. `prepare` sees it before its first step. */
+  handleCall(source: RequestSource, call: Call<Exchange>, prepare?: (exchange: Exchange) => void): Exchange
 }
 
 /** One request on its way to a response. Each part is made at its first use: most requests need few. */
 export class Exchange<Plan extends RequestPlan = RequestPlan>
-  implements PresenterContext, InputSource, BodyAccess, RequestServices, AuthContext
+  implements PresenterContext, InputSource, RequestOwner, RequestServices, AuthContext
 {
   readonly app: Surroundings
   readonly source: RequestSource
@@ -54,7 +70,17 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
   failure: { thrown: Error; shown: HttpError } | undefined
   /** What features have to say of it in the routes panel. Absent while the panel is off. */
   notes: Record<string, string> | undefined
+  /** Set if it comes from this process. */
+  call: Call<Exchange> | undefined
+  /** The values of the `bind` option, with `undefined` for those that are absent. */
+  bound: DataRecord | undefined
+  /** Whether a feature has answered in the action's place, with `data` or with a whole `representation`. */
+  isAnswered = false
+  representation: Representation | undefined
+  /** The lazy requests that have been run for it, at any depth. */
+  placedRequests = 0
   isValidated = false
+  usedClient: Client | undefined
   usedInput: RequestInput | undefined
   usedFilter: QueryFilter | undefined
   usedResponse: OutgoingResponse | undefined
@@ -100,7 +126,7 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
   }
 
   get response(): OutgoingResponse {
-    this.usedResponse ??= new OutgoingResponse(this.plan.usualStatus, this.source.httpReply)
+    this.usedResponse ??= new OutgoingResponse(this.plan.usualStatus, this.source.httpReply, this)
     return this.usedResponse
   }
 
@@ -121,6 +147,25 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
 
   get identity(): CallerIdentity | undefined {
     return this.usedAuthentication?.identity
+  }
+
+  get client(): Client {
+    this.usedClient ??= new Client(this.app, { parent: this })
+    return this.usedClient
+  }
+
+  /** The requests that led to this one, the nearest first. */
+  get ancestors(): Exchange[] {
+    const parent = this.call?.parent
+    return parent ? [parent, ...parent.ancestors] : []
+  }
+
+  get language(): string | undefined {
+    return this.app.settings.chooseLanguage?.(this.source.headers['accept-language'] ?? '')
+  }
+
+  get messages(): Readonly<Record<string, string>> | undefined {
+    return getOwn(this.app.settings.translations, this.language ?? '')
   }
 
   get log(): Logger {
@@ -144,13 +189,19 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
   }
 
   get parsedBody(): ParsedBody | undefined {
-    return this.source.body ? this.#body?.parsed : EMPTY_BODY
+    const given = this.call?.body
+    if (given instanceof Error) throw given
+    return given ?? (this.source.body ? this.#body?.parsed : EMPTY_BODY)
   }
 
   construct<Presenter extends ResourcePresenter>(type: new () => Presenter): Presenter {
     const presenter = this.app.container.construct(type, this)
     attachPresenter(presenter, this)
     return presenter
+  }
+
+  callPresenter(method: string, argument: unknown): unknown {
+    return (this.presenter as unknown as Record<string, (argument: unknown) => unknown>)[method]?.(argument)
   }
 
   /** A returned value wins over `resource`, and a `resource` that was only looked at counts as none. */
@@ -164,8 +215,10 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
     return this.parsedBody ? undefined : this.body.parse()
   }
 
-  readBytes(): Promise<Buffer> {
-    return this.body.bytes()
+  async readBytes(): Promise<Buffer> {
+    const value = this.call?.body && this.parsedBody?.value
+    if (value === undefined) return this.body.bytes()
+    return value instanceof Media ? value.bytes() : Buffer.from(JSON.stringify(value))
   }
 
   async readInput(): Promise<RequestInput> {
@@ -173,8 +226,12 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
     return this.input
   }
 
-  respond(representation: Representation): void {
+  /** Lets features have their say, and sends what is left. */
+  respond(representation: Representation, from = 0): MaybePromise<void> {
     const { source, usedLifetime } = this
+    const hook = this.plan.beforeSend[from]
+    if (hook)
+      return andThen(hook(this as never, representation), (changed) => this.respond(changed, from + 1))
     // A streamed response may still be using the request's services, so they close after it has been sent.
     if (usedLifetime?.needsDisposal) source.whenDone(() => void usedLifetime.dispose(source.log))
     for (const extension of this.app.extensions) extension.onResponse?.(this, representation)
@@ -186,7 +243,11 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
     return this.app.links.url(target, params, { presenter, source: this.source })
   }
 
+  expandUri(uri: string, params: DataRecord | undefined): string {
+    return expandUri(uri, params, this.app)
+  }
+
   fixFormat(contentType: string): void {
-    this.delivery.fix(contentType)
+    this.delivery.fix(contentType, this.plan.offer)
   }
 }

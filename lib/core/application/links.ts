@@ -13,7 +13,7 @@ import type { ExpandedRoute } from '../presenter/route-expansion.js'
 import { type Params, parameterNames, printMask } from '../routing/mask-nodes.js'
 import { hostnameOf } from '../routing/route-candidate.js'
 import { buildUrl } from '../routing/url-builder.js'
-import type { Settings } from './options.js'
+import type { Settings } from './settings.js'
 
 /** Where a link is made from, if within a request. */
 interface Standpoint {

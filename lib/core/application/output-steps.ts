@@ -1,20 +1,33 @@
-import { andThen, inTurn, type MaybePromise } from '../data/maybe-promise.js'
+import { isItemStream, mapItems } from '../data/item-stream.js'
+import { andThen, type MaybePromise } from '../data/maybe-promise.js'
 import { Media } from '../data/media.js'
-import { pagingHeaders } from '../filter/paginator.js'
+import { pagingLinks, totalCountOf } from '../filter/paginator.js'
 import { pickFields } from '../filter/pick.js'
 import { originOf } from '../http/origin.js'
+import { toLinkHeader } from '../http/resource-part.js'
 import { checkedHeaders } from '../http/resource-response.js'
 import { checkOutput } from '../schema/output-check.js'
 import type { ActionPlan } from './action-plan.js'
 import type { Exchange } from './exchange.js'
 
 export function applyOutputSchema(exchange: Exchange<ActionPlan>): MaybePromise<void> {
-  const { data, usedFilter, plan } = exchange
-  if (!plan.output || data === undefined || data instanceof Media) return
+  const {
+    data,
+    usedFilter,
+    plan: { output },
+  } = exchange
+  if (!output || data === undefined || data instanceof Media) return
   const chosen = usedFilter?.chosenFields ?? []
+  const check = (whole: unknown): unknown => checkOutput(whole, output, chosen.length > 0)
+  if (isItemStream(data)) {
+    // The schema may describe the list, or one item.
+    const inList = (item: unknown): unknown => andThen(check([item]), (list) => (list as unknown[])[0])
+    exchange.data = mapItems(data, output.takes?.types.has('array') ? inList : check)
+    return
+  }
   // What was picked from is checked whole, so that the schema's transforms run, and is picked from again.
   const picked = usedFilter?.lastPick?.part === data ? usedFilter.lastPick : undefined
-  return andThen(checkOutput(picked ? picked.whole : data, plan.output, chosen.length > 0), (checked) => {
+  return andThen(check(picked ? picked.whole : data), (checked) => {
     exchange.data = picked ? pickFields(checked, chosen) : checked
   })
 }
@@ -22,23 +35,36 @@ export function applyOutputSchema(exchange: Exchange<ActionPlan>): MaybePromise<
 export function addPagingHeaders(exchange: Exchange): void {
   const { usedFilter, source, data } = exchange
   if (!usedFilter?.paginator) return
-  const paging = pagingHeaders(usedFilter.paginator, {
+  const { response } = exchange
+  const links = pagingLinks(usedFilter.paginator, {
     url: (exchange.app.settings.baseUrl ?? originOf(source)) + source.path,
     search: source.search,
     usesCursor: usedFilter.usesCursor,
     size: Array.isArray(data) ? data.length : undefined,
   })
-  const own = checkedHeaders(exchange.response.headers)
-  exchange.response.headers = { ...paging, ...own, link: [own.link ?? [], paging.link].flat().join(', ') }
+  const own = checkedHeaders(response.headers)
+  const link = [own.link ?? [], links.map(toLinkHeader)].flat().join(', ')
+  response.headers = Object.assign({ link, 'x-total-count': totalCountOf(usedFilter.paginator) }, own, {
+    link,
+  })
+  response.links.push(...links)
 }
 
 export function applyConverters(exchange: Exchange): MaybePromise<void> {
-  if (exchange.data === undefined || exchange.data instanceof Media) return
-  return inTurn(exchange.app.settings.converters, (convert) =>
-    andThen(convert(exchange.data, { request: exchange.request }), (converted) => {
-      if (converted === undefined)
-        throw new TypeError('A converter returned nothing. Return the data, changed or not')
-      exchange.data = converted
-    }),
-  )
+  const { data, app, request } = exchange
+  if (data === undefined || data instanceof Media) return
+  const convert = (start: unknown): unknown =>
+    app.settings.converters.reduce(
+      (sofar, converter) => andThen(sofar, (it) => andThen(converter(it, { request }), assertGiven)),
+      start,
+    )
+  return andThen(isItemStream(data) ? mapItems(data, convert) : convert(data), (converted) => {
+    exchange.data = converted
+  })
+}
+
+function assertGiven(converted: unknown): unknown {
+  if (converted === undefined)
+    throw new TypeError('A converter returned nothing. Return the data, changed or not')
+  return converted
 }

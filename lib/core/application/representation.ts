@@ -1,34 +1,90 @@
 import { validateHeaderValue } from 'node:http'
+import { discard, isItemStream } from '../data/item-stream.js'
 import { andThen, type MaybePromise } from '../data/maybe-promise.js'
 import { asBuffer, Media } from '../data/media.js'
 import { toPlainData } from '../data/plain-data.js'
 import type { Representation } from '../http/request-source.js'
-import { checkedHeaders, type ResponseHeaders } from '../http/resource-response.js'
+import { type ResourcePart, type ResponseHeaders, toLinkHeader } from '../http/resource-part.js'
 import type { Format } from '../mapping/formats.js'
 import { writeJsonp } from '../mapping/jsonp.js'
 import { Mime } from '../mapping/mapper.js'
 import { acceptableOf, notAcceptable } from '../mapping/negotiation.js'
 import type { ActionPlan } from './action-plan.js'
 import { isRead } from './delivery.js'
+import { withEmbedsAsFields } from './embedding.js'
 import type { Exchange } from './exchange.js'
+import type { RichFormat } from './extension.js'
+import { headersOf, partOf, statusOf } from './outcome.js'
+import { asStream } from './streaming.js'
 
 const NO_SNIFFING = { 'x-content-type-options': 'nosniff' }
 
 /** Turns the data into bytes: converts its keys, and hands it to the mapper of the chosen format. */
 export function represent(exchange: Exchange): MaybePromise<Representation> {
-  const { data, delivery, usedResponse } = exchange
-  const plan: Partial<ActionPlan> = exchange.plan
-  const headers = usedResponse && checkedHeaders(usedResponse.headers)
-  const status =
-    usedResponse?.chosenStatus ??
-    plan.options?.status ??
-    (data === undefined ? 204 : exchange.plan.usualStatus)
+  const { data, delivery, usedResponse, call } = exchange
+  const isRich = delivery.format !== undefined && 'render' in delivery.format && !delivery.callback
+  if (!usedResponse?.embeds.length && !usedResponse?.links.length && !isRich && !call?.wantsData) {
+    return writeData(exchange, statusOf(exchange), headersOf(exchange))
+  }
 
+  const part = partOf(exchange)
+  const { status, headers } = part
+  if (call?.wantsData) return { status, headers, part }
+  if (status === 204 || status === 304 || data instanceof Media || isItemStream(data)) {
+    return writeData(exchange, status, withLinkHeader(part))
+  }
+  return writeResource(exchange, part, isRich ? (delivery.format as RichFormat) : undefined)
+}
+
+async function writeResource(
+  exchange: Exchange,
+  part: ResourcePart,
+  format: RichFormat | undefined,
+): Promise<Representation> {
+  const { app, request, client, failure } = exchange
+  const { status, headers } = part
+  const resource = await client
+    .embedding(true)
+    .compose({ ...part, exchange, target: { app, url: request.url } })
+  if (!format) {
+    exchange.data = withEmbedsAsFields(resource)
+    return writeData(exchange, status, withLinkHeader(part))
+  }
+  const payload = await (failure && format.renderError
+    ? format.renderError(exchange)
+    : format.render(resource))
+  return { status, headers, contentType: format.textType, payload }
+}
+
+function writeData(
+  exchange: Exchange,
+  status: number,
+  headers: ResponseHeaders | undefined,
+): MaybePromise<Representation> {
+  const { data, delivery } = exchange
+  const isEmpty = data === undefined || status === 204 || status === 304
+  if (!isEmpty && isItemStream(data)) return asStream(exchange, data, status, headers)
   if (delivery.callback) return asJsonp(exchange, delivery.callback, status, headers)
-  if (data === undefined || status === 204 || status === 304) return { status, headers }
+  if (isEmpty) {
+    discard(data)
+    return { status, headers }
+  }
   if (data instanceof Media) return asMedia(exchange, data, status, headers)
-  if (!delivery.format) throw exchange.plan.offer.refusal()
-  return asFormat(exchange, delivery.format, status, headers)
+  // A write has happened by now, and a 406 would say that it had not.
+  const format =
+    delivery.format ??
+    (isRead(exchange.source.method) ? undefined : exchange.plan.offer.preferenceOf(undefined).format)
+  if (!format) throw exchange.plan.offer.refusal()
+  return asFormat(exchange, format, status, headers)
+}
+
+function withLinkHeader({ headers, links }: ResourcePart): ResponseHeaders {
+  const own = links.filter(
+    ({ href, item, isPaging }) => item === undefined && !isPaging && !href.includes('{'),
+  )
+  return own.length > 0
+    ? { ...headers, link: [headers.link ?? [], own.map(toLinkHeader)].flat().join(', ') }
+    : headers
 }
 
 function asFormat(

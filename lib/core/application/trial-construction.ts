@@ -5,12 +5,15 @@ import type { Logger } from '../http/logger.js'
 import type { PresenterCatalogue } from '../presenter/presenter-catalogue.js'
 import { assertNoHookFields } from '../presenter/presenter-definition.js'
 import type { PresenterClass, ResourcePresenter } from '../presenter/resource-presenter.js'
-import type { Settings } from './options.js'
+import type { ExpandedRoute } from '../presenter/route-expansion.js'
+import { interceptorsOfRoute } from './action-plan.js'
+import type { Settings } from './settings.js'
 
-/** Constructs each service and presenter once, so that a broken graph fails start-up and not a request. */
+/** Constructs each service, presenter and interceptor once, so that a broken graph fails start-up and not a request. */
 export async function constructEverything(
   container: Container,
   catalogue: PresenterCatalogue,
+  routes: readonly ExpandedRoute[],
   { errorPresenter }: Settings,
   log: Logger,
 ): Promise<void> {
@@ -27,6 +30,11 @@ export async function constructEverything(
     await container.start(trial)
     for (const presenter of catalogue.all) assertNoHookFields(construct(presenter.type), presenter)
     if (errorPresenter) construct(errorPresenter)
+    for (const route of routes) {
+      for (const reference of interceptorsOfRoute(route, container))
+        container.interceptorFor(reference, trial, route.presenter.type)
+    }
+    container.finishStarting()
   } finally {
     await trial.lifetime.dispose(log)
   }

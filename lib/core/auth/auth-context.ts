@@ -3,6 +3,7 @@ import type { RequestSource } from '../http/request-source.js'
 import { ownerOf, type ResourceRequest } from '../http/resource-request.js'
 import type { RequestBody } from '../mapping/request-body.js'
 import type { Store } from '../store/store.js'
+import type { AuthenticationProcess, CallerIdentity } from './process.js'
 import type { Security } from './security.js'
 
 export interface AuthSettings {
@@ -13,12 +14,18 @@ export interface AuthSettings {
   readonly limits: Limits
 }
 
+/** The identities that travel with a call, each by the process that established it. */
+export interface Proofs {
+  get(process: AuthenticationProcess): CallerIdentity | undefined
+}
+
 /** What the built-in processes need of a request, beyond what users see. */
 export interface AuthContext {
   readonly app: { readonly settings: AuthSettings }
   readonly source: RequestSource
   readonly request: ResourceRequest
   readonly body: RequestBody
+  readonly call: { readonly proofs: Proofs | undefined; readonly hasCredentials: boolean } | undefined
   /** The store keys that this request has used up, since two guards may check one signature. */
   spent?: string[]
   /** A field that belongs to the signing protocol, and so reaches a schema only if that declares it. */

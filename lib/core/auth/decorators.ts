@@ -36,6 +36,9 @@ export function Public(): ClassAnnotator & MethodAnnotator {
   return PUBLIC.onClassOrMethod(true)
 }
 
+AUTH.recognize(Auth)
+PUBLIC.recognize(Public)
+
 /** The `@Auth`s that hold for a method, by where they stand with the nearest first, and whether a `@Public` stands behind them. */
 export function declaredAccess(
   type: object,

@@ -1,7 +1,7 @@
 import { HttpError } from '../errors/http-error.js'
 import type { ResourceRequest } from '../http/resource-request.js'
 import { type Access, type Guard, hasRights, hasScopes } from './access.js'
-import type { AuthContext } from './auth-context.js'
+import type { AuthContext, Proofs } from './auth-context.js'
 import { hasAmbientCredentials, isCrossSite } from './cross-site.js'
 import {
   type AuthenticationProcess,
@@ -45,6 +45,11 @@ export class RequestAuthentication implements Authentication {
     this.#context = context
     this.#access = access
     this.#processes = processes
+  }
+
+  /** What a call from this request carries along: its own proofs, and those that came with it. */
+  get travelling(): Proofs {
+    return { get: (process) => this.proofs.get(process) ?? this.#context.call?.proofs?.get(process) }
   }
 
   setAuthProcess(process: ProcessChoice): void {
@@ -93,7 +98,9 @@ export class RequestAuthentication implements Authentication {
   }
 
   async #run(process: AuthenticationProcess): Promise<Outcome> {
-    const { request, source } = this.#context
+    const { request, source, call } = this.#context
+    const proven = isAnonymous(process) ? undefined : call?.proofs?.get(process)
+    if (proven || call?.hasCredentials === false) return proven
     try {
       const identity: unknown = await process.authenticate(request)
       if (isIdentity(identity)) return identity

@@ -20,17 +20,23 @@ export interface MethodAnnotator {
   (prototype: object, name: string, descriptor: PropertyDescriptor): void
 }
 
+/** Whether a decorator stands on a class, or with `method`, on that. */
+type Recognizer = (owner: object, method?: string) => boolean
+
 const ON_CLASS = Symbol('class')
 
 /** One kind of fact that decorators record, by class and method name: another decorator may wrap the function. */
 export class Annotation<Value> {
   static readonly #forActions: Annotation<unknown>[] = []
+  static readonly #recognizers = new WeakMap<object, Recognizer>()
+  readonly #feature: unknown
   readonly #name: string
   /** By a class under `experimentalDecorators`, and by its metadata object in standard mode. */
   readonly #records = new WeakMap<object, Map<string | symbol, Value[]>>()
 
-  /** One that is `forActions` has no effect on other methods, so start-up refuses it there. */
-  constructor(name: string, { forActions = false } = {}) {
+  /** One that is `forActions` has no effect on other methods, so start-up refuses it there. It turns its `feature` on. */
+  constructor(name: string, { forActions = false, feature = undefined as unknown } = {}) {
+    this.#feature = feature
     this.#name = name
     if (forActions) Annotation.#forActions.push(this)
   }
@@ -39,6 +45,23 @@ export class Annotation<Value> {
   static actionDecoratorOn(owner: object, method: string): string | undefined {
     const found = Annotation.#forActions.find((annotation) => annotation.ofMethod(owner, method).length > 0)
     return found ? found.#name : undefined
+  }
+
+  static featuresOn(owner: object, method: string): unknown[] {
+    const isUsed = (it: Annotation<unknown>): boolean =>
+      it.ofClass(owner).length + it.ofMethod(owner, method).length > 0
+    return Annotation.#forActions.flatMap((it) => (it.#feature && isUsed(it) ? [it.#feature] : []))
+  }
+
+  static recognizerOf(decorator: object): Recognizer | undefined {
+    return Annotation.#recognizers.get(decorator)
+  }
+
+  /** Lets `match.decoratedWith` know a decorator by the values that it records here. */
+  recognize(decorator: object, isOwn: (value: Value) => boolean = () => true): void {
+    Annotation.#recognizers.set(decorator, (owner, method) =>
+      (method ? this.ofMethod(owner, method) : this.ofClass(owner)).some(isOwn),
+    )
   }
 
   onClass(value: Value): ClassAnnotator {
@@ -106,6 +129,19 @@ function readExperimental(
   if (name === undefined) return { owner: target, kind: 'class', name: (target as AnyClass).name }
   const isMethod = typeof target !== 'function' && typeof descriptor?.value === 'function'
   return { owner: target.constructor, kind: isMethod ? 'method' : 'other', name }
+}
+
+/** Those of the class and its parents, except `base`. */
+export function methodNamesOf(type: object, base?: object): Set<string> {
+  const ancestors = lineageOf(type).filter((ancestor) => ancestor !== base)
+  const members = ancestors.flatMap(({ prototype }) =>
+    Object.entries(Object.getOwnPropertyDescriptors(prototype)),
+  )
+  return new Set(
+    members.flatMap(([name, { value }]) =>
+      typeof value === 'function' && name !== 'constructor' ? [name] : [],
+    ),
+  )
 }
 
 /** The class, then each of its parents. */

@@ -14,6 +14,10 @@ export interface Limits {
   keys: number
   /** Validation errors reported. 100. */
   errors: number
+  /** Levels of embeds. Deeper ones end in a link. 8. */
+  embedDepth: number
+  /** Embeds in one response. Further ones end in a link. 1,000. */
+  embeds: number
 }
 
 export const DEFAULT_LIMITS: Limits = {
@@ -23,6 +27,8 @@ export const DEFAULT_LIMITS: Limits = {
   depth: 64,
   keys: 10_000,
   errors: 100,
+  embedDepth: 8,
+  embeds: 1000,
 }
 
 const REFUSALS = {

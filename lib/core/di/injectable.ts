@@ -9,6 +9,8 @@ export function Injectable(options: { scope?: Scope } = {}): ClassAnnotator<new 
   return INJECTABLE.onClass(options)
 }
 
+INJECTABLE.recognize(Injectable)
+
 /** `undefined` if neither the class nor a parent of it is marked. */
 export function scopeOfInjectable(key: unknown): Scope | undefined {
   if (typeof key !== 'function') return undefined

@@ -1,5 +1,5 @@
 import type { Logger } from '../http/logger.js'
-import type { Binding } from './module.js'
+import type { Binding } from './bindings.js'
 
 /** The services of the application or of one request, and what it takes to close them. */
 export class Lifetime {

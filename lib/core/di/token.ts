@@ -13,6 +13,16 @@ export function token<Value>(name: string): Token<Value> {
   return Object.freeze({ name })
 }
 
+const namedKeys = new WeakMap<object, Map<string, Token<unknown>>>()
+
+/** The key of a named binding. */
+export function namedKey<Value>(key: InjectionKey<Value>, name: string | undefined): InjectionKey<Value> {
+  if (name === undefined || !key) return key
+  const byName = namedKeys.get(key) ?? new Map<string, Token<unknown>>()
+  if (!byName.has(name)) namedKeys.set(key, byName.set(name, token(`${nameOfKey(key)} named "${name}"`)))
+  return byName.get(name) as Token<Value>
+}
+
 export function nameOfKey(key: InjectionKey<unknown> | undefined): string {
   // A class is still undefined while two files are importing each other.
   return key === undefined ? 'undefined, perhaps from a circular import' : key.name || 'an anonymous class'

@@ -37,6 +37,20 @@ export class HttpError extends Error {
   }
 }
 
+/** What the client may know of an error. */
+export function toHttpError(error: unknown): HttpError {
+  if (error instanceof HttpError && error.statusCode !== 500) return error
+  const { statusCode, expose, message } = (error instanceof Error ? error : {}) as {
+    statusCode?: number
+    expose?: unknown
+    message?: string
+  }
+  const isClientError = Number.isInteger(statusCode) && Math.floor((statusCode as number) / 100) === 4
+  return isClientError
+    ? new HttpError(statusCode as number, expose === false ? undefined : message)
+    : new HttpError(500)
+}
+
 export function noResource(): HttpError {
   return new HttpError(404, 'There is no resource at this address')
 }

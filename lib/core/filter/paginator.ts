@@ -1,3 +1,4 @@
+import type { PlacedLink } from '../http/resource-part.js'
 import { type Cursor, encodeCursor } from './cursor.js'
 
 /** The page that the client asks for. What the action tells it becomes `Link` and `X-Total-Count`. */
@@ -23,25 +24,33 @@ export interface ServedPage {
 
 type Place = Record<string, string | number>
 
-export function pagingHeaders(paginator: Paginator, page: ServedPage): Record<string, string> {
-  const { itemCount, nextCursor, previousCursor, limit } = paginator
-  // Database drivers give a count as text or a bigint.
+// Database drivers give a count as text or a bigint.
+export function totalCountOf({ itemCount }: Paginator): number | undefined {
   const count = itemCount === undefined ? undefined : Number(itemCount)
-  if (count !== undefined && !(Number.isSafeInteger(count) && count >= 0)) {
-    throw new TypeError(`A paginator's itemCount must be a whole number, not ${String(itemCount)}`)
-  }
+  if (count === undefined || (Number.isSafeInteger(count) && count >= 0)) return count
+  throw new TypeError(`A paginator's itemCount must be a whole number, not ${String(itemCount)}`)
+}
+
+export function pagingLinks(paginator: Paginator, page: ServedPage): PlacedLink[] {
+  const { nextCursor, previousCursor, limit } = paginator
   const isKeyset = page.usesCursor || nextCursor || previousCursor
-  const places = isKeyset ? keysetPlaces(paginator) : offsetPlaces(paginator, count, page.size)
+  const places = isKeyset
+    ? keysetPlaces(paginator)
+    : offsetPlaces(paginator, totalCountOf(paginator), page.size)
 
   const kept = page.search
     .split('&')
     .filter((pair) => pair !== '' && !/^(?:offset|limit|cursor)(?:=|$)/.test(pair))
-  const links = Object.entries(places).flatMap(([relation, place]) => {
+  return Object.entries(places).flatMap(([rel, place]) => {
     if (!place) return []
     const paging = Object.entries({ ...place, limit }).map(([key, value]) => `${key}=${value}`)
-    return `<${escapeForHeader(`${page.url}?${[...kept, ...paging].join('&')}`)}>; rel="${relation}"`
+    // With braces it would be taken for a template.
+    return {
+      rel,
+      href: `${page.url}?${[...kept, ...paging].join('&')}`.replace(/[{}]/g, encodeURIComponent),
+      isPaging: true,
+    }
   })
-  return { link: links.join(', '), ...(count === undefined ? {} : { 'x-total-count': String(count) }) }
 }
 
 function offsetPlaces(
@@ -65,9 +74,4 @@ function keysetPlaces({ nextCursor, previousCursor }: Paginator): Record<string,
     prev: previousCursor && { cursor: encodeCursor(previousCursor) },
     first: {},
   }
-}
-
-// Commas and semicolons are legal in a link, but many clients split the header at them.
-function escapeForHeader(url: string): string {
-  return url.toWellFormed().replace(/[^!#-+\--:=?-[\]_a-z~]/gu, encodeURIComponent)
 }

@@ -1,3 +1,4 @@
+import { isThenable } from '../data/maybe-promise.js'
 import { simplify } from '../data/plain-data.js'
 import { type DataRecord, isRecord, setOwn } from '../data/records.js'
 import { isVerbatim, verbatim } from '../data/verbatim.js'
@@ -19,6 +20,8 @@ function select(selection: Selection, [key = '', ...rest]: readonly string[]): v
 }
 
 function pick(data: unknown, selection: Selection): unknown {
+  // A request that has not run yet.
+  if (isThenable(data)) return data
   const value = simplify(data)
   if (Array.isArray(value)) return value.map((item) => pick(item, selection))
   if (!isRecord(value)) return data

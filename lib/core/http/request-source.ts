@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders } from 'node:http'
 import type { Readable } from 'node:stream'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Logger } from './logger.js'
-import type { ResponseHeaders } from './resource-response.js'
+import type { ResourcePart, ResponseHeaders } from './resource-part.js'
 
 /** A response that is ready for the wire. */
 export interface Representation {
@@ -11,6 +11,8 @@ export interface Representation {
   readonly headers: ResponseHeaders | undefined
   readonly contentType?: string
   readonly payload?: string | Buffer | Readable
+  /** In place of a payload, for a call that wants data. */
+  readonly part?: ResourcePart
 }
 
 /** What a door, such as the Fastify plugin, knows of a request, and its way back to the client. */

@@ -17,6 +17,8 @@ export interface ResourceRequest {
   /** With their names in lower case. */
   readonly headers: IncomingHttpHeaders
   readonly cookies: Readonly<Record<string, string | undefined>>
+  /** The best of the `languages` option for `Accept-Language`, if there is that option. */
+  readonly language: string | undefined
   readonly ip: string
   /** Aborts if the client leaves before it has the answer. */
   readonly signal: AbortSignal
@@ -28,26 +30,27 @@ export interface ResourceRequest {
   input(): Promise<Input>
 }
 
-export interface BodyAccess {
+export interface RequestOwner {
+  readonly language: string | undefined
   readBytes(): Promise<Buffer>
   readInput(): Promise<Input>
 }
 
 /** A way back to the lifecycle that is no member of the public type. */
-export let ownerOf: (request: ResourceRequest) => BodyAccess
+export let ownerOf: (request: ResourceRequest) => RequestOwner
 
 export class IncomingRequest implements ResourceRequest {
   readonly #source: RequestSource
-  readonly #body: BodyAccess
+  readonly #owner: RequestOwner
   #cookies: Record<string, string | undefined> | undefined
 
   static {
-    ownerOf = (request) => (request as IncomingRequest).#body
+    ownerOf = (request) => (request as IncomingRequest).#owner
   }
 
-  constructor(source: RequestSource, body: BodyAccess) {
+  constructor(source: RequestSource, owner: RequestOwner) {
     this.#source = source
-    this.#body = body
+    this.#owner = owner
   }
 
   get id(): string {
@@ -72,6 +75,10 @@ export class IncomingRequest implements ResourceRequest {
     return this.#cookies
   }
 
+  get language(): string | undefined {
+    return this.#owner.language
+  }
+
   get ip(): string {
     return this.#source.ip
   }
@@ -85,10 +92,10 @@ export class IncomingRequest implements ResourceRequest {
   }
 
   bytes(): Promise<Buffer> {
-    return this.#body.readBytes()
+    return this.#owner.readBytes()
   }
 
   input(): Promise<Input> {
-    return this.#body.readInput()
+    return this.#owner.readInput()
   }
 }

@@ -1,7 +1,13 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http'
 import type { FastifyReply } from 'fastify'
 
-export type ResponseHeaders = Record<string, string | string[]>
+import type { LinkAttributes, PlacedEmbed, PlacedLink, ResponseHeaders } from './resource-part.js'
+
+interface UriExpander {
+  expandUri(uri: string, params: Readonly<Record<string, unknown>> | undefined): string
+}
+
+export type { ResponseHeaders }
 
 /** The status and headers that go with the resource. */
 export interface ResourceResponse {
@@ -11,15 +17,23 @@ export interface ResourceResponse {
   headers: Record<string, string | number | string[] | undefined>
   /** Fastify's reply, if the request came over HTTP. */
   readonly http: FastifyReply | undefined
+  /** Adds a link: to `_links` in HAL, and to the `Link` header in plain formats. */
+  link(rel: string, href: string, attributes?: LinkAttributes): void
+  /** Puts another resource of this process inside this one, if the caller may see it. `params` fill a URI template. */
+  embed(rel: string, uri: string, params?: Readonly<Record<string, unknown>>): void
 }
 
 export class OutgoingResponse implements ResourceResponse {
   headers: ResourceResponse['headers'] = {}
   readonly http: FastifyReply | undefined
   chosenStatus: number | undefined
+  links: PlacedLink[] = []
+  embeds: PlacedEmbed[] = []
   readonly #usualStatus: number
+  readonly #uris: UriExpander
 
-  constructor(usualStatus: number, http: FastifyReply | undefined) {
+  constructor(usualStatus: number, http: FastifyReply | undefined, uris: UriExpander) {
+    this.#uris = uris
     this.#usualStatus = usualStatus
     this.http = http
   }
@@ -31,6 +45,14 @@ export class OutgoingResponse implements ResourceResponse {
   set status(status: number) {
     if (!isStatus(status)) throw new RangeError(`A response needs a status from 200 to 599, not ${status}`)
     this.chosenStatus = status
+  }
+
+  link(rel: string, href: string, { title, type }: LinkAttributes = {}): void {
+    this.links.push({ rel, href, title, type })
+  }
+
+  embed(rel: string, uri: string, params?: Readonly<Record<string, unknown>>): void {
+    this.embeds.push({ rel, uri: this.#uris.expandUri(uri, params) })
   }
 }
 

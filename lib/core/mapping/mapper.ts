@@ -9,6 +9,9 @@ export const Mime = {
   QUERY: 'application/x-www-form-urlencoded',
   DATA_URL: 'application/x-data-url',
   FILE: 'application/octet-stream',
+  /** For streams only, as is `EVENTS`. */
+  NDJSON: 'application/x-ndjson',
+  EVENTS: 'text/event-stream',
 } as const
 
 export interface ParseContext {

@@ -22,10 +22,14 @@ export class Offer {
   readonly #default: Preference
   readonly #rank: (accept: string) => Preference
 
-  constructor(formats: Formats, types: readonly string[]) {
+  /** `own` are formats that a feature writes, and not a mapper. */
+  constructor(formats: Formats, types: readonly string[], own: readonly Format[] = []) {
     this.types = types
     this.#formats = new Map(
-      [...types, ...formats.aliasesOf(types)].map((type) => [type, formats.formatFor(type)]),
+      [...types, ...formats.aliasesOf(types)].map((type) => [
+        type,
+        own.find((it) => it.type === type) ?? formats.formatFor(type),
+      ]),
     )
     this.#default = { format: [...this.#formats.values()][0], errorType: undefined }
     this.#rank = memoize((accept) => this.#choose(withoutParameters(accept)))
@@ -33,6 +37,10 @@ export class Offer {
 
   preferenceOf(accept: string | undefined): Preference {
     return accept ? this.#rank(accept) : this.#default
+  }
+
+  byType(type: string): Format | undefined {
+    return this.#formats.get(type)
   }
 
   byExtension(extension: string): Format | undefined {

@@ -151,7 +151,7 @@ function isBodyFault(error: unknown): boolean {
   return !(error instanceof HttpError || error instanceof TypeError || error instanceof ReferenceError)
 }
 
-function assertSound(value: unknown, depth: number, limits: Limits): void {
+export function assertSound(value: unknown, depth: number, limits: Limits): void {
   if (typeof value !== 'object') {
     if (value === Number.POSITIVE_INFINITY || value === Number.NEGATIVE_INFINITY) {
       throw new HttpError(400, 'The body holds a number that is too large to represent')

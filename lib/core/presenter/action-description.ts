@@ -16,6 +16,8 @@ export interface ActionDescription extends Readonly<Omit<ActionOptions, 'produce
   readonly produces: readonly string[]
   /** Whether it has an `input` schema or a `validate<Action>()` hook. */
   readonly validated: boolean
+  /** Whether it has no HTTP route. */
+  readonly internal: boolean
   /** A caller has to pass each. `setAuthProcess` acts per request, and so does not show here. */
   readonly auth: readonly GuardDescription[]
 }
@@ -41,6 +43,7 @@ export function describeAction(
     action: action.name,
     produces: Object.freeze([...produces]),
     validated: options.input !== undefined || action.validatorName !== undefined,
+    internal: presenter.isInternal,
     auth: guards.map(({ processes, scopes, roles }) => ({
       processes: processes.map(({ name }) => name),
       scopes: [...scopes],

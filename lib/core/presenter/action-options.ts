@@ -1,4 +1,5 @@
 import type { RouteShorthandOptions } from 'fastify'
+import { BOUND_SOURCES, type BoundSources } from '../composition/bound-sources.js'
 import { isRecord } from '../data/records.js'
 import { check, FLAG, isText, listOf, type OptionChecks, TEXT, TEXTS } from '../errors/option-checks.js'
 import { FILTER_QUERY_KEYS, type FilterKey } from '../filter/query-filter.js'
@@ -11,11 +12,13 @@ import type { Schema } from '../schema/schema.js'
 const UNUSABLE_FASTIFY_OPTIONS = ['handler', 'method', 'url', 'path', 'schema']
 
 /** The options of a route decorator, and of `@Action`. */
-export interface ActionOptions<InputSchema = Schema> {
+export interface ActionOptions<InputSchema = Schema, Bind = BoundSources> {
   /** Checks and casts the query, the body and the mask's parameters, which then form the action's argument. */
   input?: InputSchema
   /** Removes undeclared fields. A response that breaks it is a logged 500. */
   output?: Schema
+  /** Fields of the argument that the server supplies, and that no caller can set. */
+  bind?: Bind
   /** For `url()` and `link()`. */
   name?: string
   /** The status of a success. */
@@ -39,6 +42,7 @@ const SCHEMA = check('a Standard Schema, such as zod’s, or a JSON Schema', isS
 export const ACTION_OPTIONS: OptionChecks<ActionOptions> = {
   input: SCHEMA,
   output: SCHEMA,
+  bind: BOUND_SOURCES,
   name: check('a name without a colon', (value) => typeof value === 'string' && /^[^:]+$/.test(value)),
   status: check('a status from 200 to 599', isStatus),
   produces: check('a content type such as Mime.JSON, or a list of them', (value) => {

@@ -1,4 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
+import type { BoundSources, BoundValues } from '../composition/bound-sources.js'
 import { Annotation, type ClassAnnotator, type MethodContext } from '../data/annotation.js'
 import type { MaskParams } from '../routing/mask-params.js'
 import type { HttpMethod } from '../routing/resource-route.js'
@@ -32,18 +33,24 @@ type ParamsAmong<Members> = {
 }
 
 /** A JSON Schema has no type that the compiler could read, so any argument fits it. */
-type ArgumentOf<Mask extends string, Input> = [Input] extends [undefined]
-  ? MaskParams<Mask>
+type ArgumentOf<Params, Input> = [Input] extends [undefined]
+  ? Params
   : Input extends StandardSchemaV1
-    ? WithParams<StandardSchemaV1.InferOutput<Input>, MaskParams<Mask>>
+    ? WithParams<StandardSchemaV1.InferOutput<Input>, Params>
     : never
 
 type WithParams<Valid, Params> = Valid extends readonly unknown[] ? Valid : Valid & Omit<Params, keyof Valid>
 
-export type RouteDecorator = <const Mask extends string, Input extends Schema | undefined = undefined>(
+export type RouteDecorator = <
+  const Mask extends string,
+  Input extends Schema | undefined = undefined,
+  Bind extends BoundSources = BoundSources,
+>(
   mask: Mask,
-  options?: ActionOptions<Input>,
-) => ActionDecorator<ArgumentOf<Mask, Input>>
+  options?: ActionOptions<Input, Bind>,
+) => ActionDecorator<
+  ArgumentOf<string extends keyof Bind ? MaskParams<Mask> : MaskParams<Mask> & BoundValues<Bind>, Input>
+>
 
 export interface RouteDeclaration {
   method: HttpMethod
@@ -58,6 +65,8 @@ export interface PresenterOptions {
   module?: string
   /** Goes before the masks of its route decorators. */
   prefix?: string
+  /** Only the resource client reaches its actions: they have no HTTP route. */
+  internal?: boolean
 }
 
 export const ROUTES = new Annotation<RouteDeclaration>('A route decorator')
@@ -65,7 +74,10 @@ export const ACTIONS = new Annotation<ActionOptions>('@Action', { forActions: tr
 export const PRESENTERS = new Annotation<PresenterOptions>('@Presenter')
 
 function routeDecorator(method: HttpMethod): RouteDecorator {
-  return (mask, options = {}) => ROUTES.onMethod({ method, mask, options: options as ActionOptions })
+  const decorator: RouteDecorator = (mask, options = {}) =>
+    ROUTES.onMethod({ method, mask, options: options as ActionOptions })
+  ROUTES.recognize(decorator, (route) => route.method === method)
+  return decorator
 }
 
 /** Answers GET, and HEAD with it, at a mask such as `articles/<id>`. */
@@ -84,10 +96,15 @@ export const HEAD: RouteDecorator = routeDecorator('HEAD')
 export const OPTIONS: RouteDecorator = routeDecorator('OPTIONS')
 
 /** Gives a route decorator's options to an action that a `ResourceRoute` or `CrudRoute` reaches. */
-export function Action<Input extends Schema | undefined = undefined>(
-  options: ActionOptions<Input>,
+export function Action<
+  Input extends Schema | undefined = undefined,
+  Bind extends BoundSources = BoundSources,
+>(
+  options: ActionOptions<Input, Bind>,
 ): Input extends StandardSchemaV1
-  ? UnmaskedActionDecorator<StandardSchemaV1.InferOutput<Input>>
+  ? UnmaskedActionDecorator<
+      WithParams<StandardSchemaV1.InferOutput<Input>, string extends keyof Bind ? unknown : BoundValues<Bind>>
+    >
   : ActionDecorator<never> {
   return ACTIONS.onMethod(options as ActionOptions) as never
 }
@@ -98,3 +115,6 @@ export function Presenter(
 ): ClassAnnotator<abstract new () => ResourcePresenter> {
   return PRESENTERS.onClass(options)
 }
+
+ACTIONS.recognize(Action)
+PRESENTERS.recognize(Presenter)

@@ -1,6 +1,13 @@
 import { lowerFirst, upperFirst } from '../conventions/key-case.js'
-import { Annotation, lineageOf } from '../data/annotation.js'
-import { ANY_TEXT, check, checkOptions, type OptionCheck, withDefaults } from '../errors/option-checks.js'
+import { Annotation, methodNamesOf } from '../data/annotation.js'
+import {
+  ANY_TEXT,
+  check,
+  checkOptions,
+  FLAG,
+  type OptionCheck,
+  withDefaults,
+} from '../errors/option-checks.js'
 import { closestTo } from '../errors/spelling.js'
 import { startupError } from '../errors/startup-error.js'
 import { ACTION_OPTIONS, type ActionOptions } from './action-options.js'
@@ -23,6 +30,7 @@ const PRESENTER_OPTIONS = {
   ),
   module: MODULE_NAME,
   prefix: ANY_TEXT,
+  internal: FLAG,
 }
 
 /** What a presenter's class and its decorators say. */
@@ -33,6 +41,7 @@ export interface PresenterDefinition {
   /** With its module: `Admin:Users`. */
   readonly fullName: string
   readonly prefix: string
+  readonly isInternal: boolean
   readonly actions: readonly ActionDefinition[]
 }
 
@@ -65,12 +74,13 @@ export function definePresenter(
     module,
     fullName: module ? `${module}:${name}` : name,
     prefix: inherited.prefix ?? '',
+    isInternal: inherited.internal ?? false,
     actions: defineActions(type),
   }
 }
 
 function defineActions(type: PresenterClass): ActionDefinition[] {
-  const methods = methodNamesOf(type)
+  const methods = methodNamesOf(type, ResourcePresenter)
   const actions = new Map<string, ActionDefinition>()
   for (const methodName of methods) {
     const action = defineAction(type, methodName, methods)
@@ -108,18 +118,6 @@ function defineAction(
     options,
     routes,
   }
-}
-
-function methodNamesOf(type: PresenterClass): Set<string> {
-  const ancestors = lineageOf(type).filter((ancestor) => ancestor !== ResourcePresenter)
-  const members = ancestors.flatMap(({ prototype }) =>
-    Object.entries(Object.getOwnPropertyDescriptors(prototype)),
-  )
-  return new Set(
-    members.flatMap(([name, { value }]) =>
-      typeof value === 'function' && name !== 'constructor' ? [name] : [],
-    ),
-  )
 }
 
 // A misspelt validator would leave its action open to any input, and no test of valid input would notice.

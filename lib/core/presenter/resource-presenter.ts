@@ -2,6 +2,7 @@ import type { CallerIdentity } from '../auth/process.js'
 import type { Authentication } from '../auth/request-authentication.js'
 import type { RequestFilter } from '../filter/request-filter.js'
 import type { Logger } from '../http/logger.js'
+import type { ResourceClient } from '../http/resource-client.js'
 import type { ResourceRequest } from '../http/resource-request.js'
 import type { ResourceResponse } from '../http/resource-response.js'
 import type { Input } from '../validation/input.js'
@@ -18,6 +19,7 @@ export interface PresenterContext {
   readonly response: ResourceResponse
   readonly identity: CallerIdentity | undefined
   readonly authentication: Authentication
+  readonly client: ResourceClient
   readonly log: Logger
   link(target: string, params?: LinkParams): string
   fixFormat(contentType: string): void
@@ -72,6 +74,11 @@ export abstract class ResourcePresenter {
 
   get authentication(): Authentication {
     return this.#context.authentication
+  }
+
+  /** Calls other resources as the caller of this one. */
+  get client(): ResourceClient {
+    return this.#context.client
   }
 
   /** The request's logger. */

@@ -17,6 +17,15 @@ export function splitTarget(url: string): [path: string, search: string] {
   return question < 0 ? [target, ''] : [target.slice(0, question), target.slice(question + 1)]
 }
 
+/** The segments of a prefix before its first parameter, as a path. */
+export function literalStartOf(prefix: string): string {
+  const segments = prefix
+    .replace(/^\/{2,3}[^/]*[.%<][^/]*|[^/]*<.*|\[.*/g, '')
+    .split('/')
+    .filter(Boolean)
+  return segments.map((segment) => `/${segment}`).join('')
+}
+
 /** The path as masks see it: decoded once, without a trailing slash. `undefined` for a broken escape. */
 export function decodePath(path: string): string | undefined {
   const trimmed = path.endsWith('/') ? path.slice(0, -1) : path

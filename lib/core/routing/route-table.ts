@@ -60,6 +60,14 @@ export class RouteTable<Target extends Route> {
     return firstMatch(this.#entriesFor(segments), method, address, segments)
   }
 
+  /** Whether a route has this path, on any host. */
+  hasPath(address: Address): boolean {
+    const segments = segmentsOf(address.path)
+    return this.#entriesFor(segments).some(
+      ({ candidate }) => candidate.route.mask.host || candidate.match(address, segments),
+    )
+  }
+
   /** The route that each method would reach at an address. */
   matchAll(address: Address): RouteMatch<Target>[] {
     const matches = this.allowedMethods(address).map((method) => ({

@@ -83,5 +83,10 @@ function toIssue({ instancePath, keyword, message, params }: ErrorObject): Issue
   if (unknownKey !== undefined)
     return { path: [...path, unknownKey], message: 'is not a known field', rule: keyword }
   const allowed = keyword === 'enum' ? `: ${params.allowedValues.join(', ')}` : ''
-  return { path, message: `${message ?? 'is not valid'}${allowed}`, rule: keyword }
+  return {
+    path,
+    message: `${message ?? 'is not valid'}${allowed}`,
+    rule: keyword,
+    args: [params.limit ?? params.allowedValues],
+  }
 }

@@ -12,6 +12,9 @@ export interface Issue {
   readonly path: readonly string[]
   readonly message: string
   readonly rule: string
+  /** The user's own message, before its arguments were filled in. */
+  readonly own?: string
+  readonly args?: readonly unknown[]
 }
 
 export type Verdict = { value: unknown; issues?: undefined } | { issues: readonly Issue[] }

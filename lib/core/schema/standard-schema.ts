@@ -62,7 +62,8 @@ function toIssues(issue: StandardSchemaV1.Issue, data: unknown): Issue[] {
   }
   const value = valueAt(data, path)
   const rule = value === undefined && code !== 'custom' ? 'required' : String(code ?? type ?? 'schema')
-  return [{ path, message: withoutValue(issue.message, value), rule }]
+  const { minimum, maximum, values } = issue as { minimum?: unknown; maximum?: unknown; values?: unknown }
+  return [{ path, message: withoutValue(issue.message, value), rule, args: [minimum ?? maximum ?? values] }]
 }
 
 // Some libraries repeat the value, which may be a password.

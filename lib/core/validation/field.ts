@@ -60,7 +60,10 @@ export class FieldNode implements Field {
 }
 
 export function messageFor({ definition, message, args }: AppliedRule): string {
-  if (!message) return definition.explain(...args)
+  return message ? fillMessage(message, args) : definition.explain(...args)
+}
+
+export function fillMessage(message: string, args: readonly unknown[]): string {
   const remaining = [...args]
   return message.replace(/%[ds]/g, (placeholder) => {
     const argument = remaining.shift()

@@ -11,6 +11,7 @@ import { type Field, FieldNode } from './field.js'
 import { toCodeData, toWirePath } from './incoming-data.js'
 import type { Input } from './input.js'
 import { RuleRun } from './rule-run.js'
+import { translate } from './translation.js'
 
 /** The same for every request to one action. */
 export interface InputSettings {
@@ -19,6 +20,8 @@ export interface InputSettings {
   readonly limits: Limits
   /** Query keys that belong to the toolkit, such as `pretty`. */
   readonly ownQueryKeys: ReadonlySet<string>
+  /** Fields that the server supplies, in each spelling that a client's key could come to. */
+  readonly boundKeys?: readonly string[]
 }
 
 export interface InputSource {
@@ -30,6 +33,10 @@ export interface InputSource {
   readonly isValidated: boolean
   /** A field that the signing protocol added, as it is spelled on the wire. */
   readonly protocolKey: string | undefined
+  /** Fields that the server supplies. */
+  readonly bound: DataRecord | undefined
+  /** Translations into the request's language. */
+  readonly messages: Readonly<Record<string, string>> | undefined
 }
 
 export class RequestInput implements Input {
@@ -84,7 +91,7 @@ export class RequestInput implements Input {
   }
 
   addError(path: string, message: string, code = 0): void {
-    this.#issues.push({ path: path.split('.'), message, rule: 'custom', code })
+    this.#issues.push({ path: path.split('.'), message, own: message, rule: 'custom', code })
   }
 
   [Symbol.iterator](): Iterator<[string, unknown]> {
@@ -128,8 +135,14 @@ export class RequestInput implements Input {
   assertNoErrors(): void {
     if (this.#issues.length === 0) return
     const { schema, convention, limits } = this.#settings
-    const errors = this.#issues.slice(0, limits.errors).map(({ path, message, rule, code = 0 }) => {
-      return { field: toWirePath(path, schema?.takes, convention), message, code, rule }
+    const errors = this.#issues.slice(0, limits.errors).map((issue) => {
+      const { path, rule, code = 0 } = issue
+      return {
+        field: toWirePath(path, schema?.takes, convention),
+        message: translate(issue, this.#source.messages),
+        code,
+        rule,
+      }
     })
     const names = [...new Set(errors.map(({ field }) => field || 'the input as a whole'))]
     const listed = names.length > 10 ? `${names.slice(0, 10).join(', ')} and others` : names.join(', ')
@@ -162,8 +175,11 @@ export class RequestInput implements Input {
 
   get #fieldData(): DataRecord {
     const { body } = this
+    const { hasQuery, bound } = this.#source
+    // Not kept: a hook may have asked before the bound values were there.
+    if (bound) return { ...this.query, ...(isPlainRecord(body) ? body : {}), ...bound }
     if (!isPlainRecord(body)) return this.query
-    this.#merged ??= this.#source.hasQuery ? { ...this.query, ...body } : body
+    this.#merged ??= hasQuery ? { ...this.query, ...body } : body
     return this.#merged
   }
 
@@ -180,11 +196,20 @@ export class RequestInput implements Input {
   #convertQuery(query: DataRecord): DataRecord {
     const { schema, convention } = this.#settings
     const shape = schema?.takes?.types.has('object') ? schema.takes : undefined
-    return toCodeData(query, shape, convention, true) as DataRecord
+    return this.#withoutBound(toCodeData(query, shape, convention, true)) as DataRecord
   }
 
   #convert(value: unknown, isTextual: boolean): unknown {
-    return toCodeData(value, this.#settings.schema?.takes, this.#settings.convention, isTextual)
+    return this.#withoutBound(
+      toCodeData(value, this.#settings.schema?.takes, this.#settings.convention, isTextual),
+    )
+  }
+
+  #withoutBound(data: unknown): unknown {
+    const { boundKeys } = this.#settings
+    return boundKeys && isPlainRecord(data)
+      ? Object.fromEntries(Object.entries(data).filter(([key]) => !boundKeys.includes(key)))
+      : data
   }
 
   #runRules(fields: FieldNode): RuleRun {

@@ -124,7 +124,13 @@ export class RuleRun {
   }
 
   #report(rule: AppliedRule, path: readonly string[]): void {
-    this.issues.push({ path, message: messageFor(rule), rule: rule.name })
+    this.issues.push({
+      path,
+      message: messageFor(rule),
+      rule: rule.name,
+      own: rule.message ?? undefined,
+      args: rule.args,
+    })
   }
 }
 

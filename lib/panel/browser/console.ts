@@ -1,6 +1,6 @@
+import { toCurl } from '../../client/curl.js'
 import type { RouteDetail, RouteSummary } from '../messages.js'
 import { Credentials } from './credentials.js'
-import { toCurl } from './curl.js'
 import { badge, box, button, element, text } from './dom.js'
 import { RequestForm } from './request-form.js'
 import { drawResponse } from './response-view.js'

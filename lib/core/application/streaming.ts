@@ -1,0 +1,72 @@
+import { discard, iterate } from '../data/item-stream.js'
+import { toPlainData } from '../data/plain-data.js'
+import { getOwn } from '../data/records.js'
+import { toHttpError } from '../errors/http-error.js'
+import type { Representation } from '../http/request-source.js'
+import type { ResponseHeaders } from '../http/resource-response.js'
+import { ItemWriter, type ItemWriting } from '../mapping/item-writer.js'
+import { Mime } from '../mapping/mapper.js'
+import { acceptableOf, notAcceptable } from '../mapping/negotiation.js'
+import { STREAM_FORMATS, type StreamFormat } from '../mapping/stream-formats.js'
+import type { ActionPlan } from './action-plan.js'
+import { isRead } from './delivery.js'
+import { errorBody } from './error-bodies.js'
+import type { Exchange } from './exchange.js'
+
+// Proxies and compressors would otherwise hold events back.
+const UNBUFFERED = { 'cache-control': 'no-cache, no-transform', 'x-accel-buffering': 'no' }
+
+/** The stream formats that an action offers and the client accepts, the best first. */
+export function acceptableStreams({ source, plan }: Exchange): string[] {
+  return acceptableOf(source.headers.accept, streamTypesOf(plan))
+}
+
+export async function asStream(
+  exchange: Exchange,
+  items: AsyncIterable<unknown>,
+  status: number,
+  headers: ResponseHeaders | undefined,
+): Promise<Representation> {
+  const { source, app, log } = exchange
+  const type = chooseType(exchange)
+  const format = STREAM_FORMATS[type] as StreamFormat
+  const head = {
+    status,
+    contentType: `${type}; charset=utf-8`,
+    headers: format.heartbeat ? { ...UNBUFFERED, ...headers } : headers,
+  }
+  if (source.method === 'HEAD') {
+    discard(items)
+    return head
+  }
+
+  const toJson = (item: unknown): string => JSON.stringify(toPlainData(item, app.settings.convention.toWire))
+  const onError: ItemWriting['onError'] = (err) => {
+    const shown = toHttpError(err)
+    if (shown.statusCode >= 500) log.error({ err }, 'The stream failed')
+    return toJson(errorBody(shown, source.id, undefined))
+  }
+  const iterator = iterate(items)
+  // A failure before the first item can still have its status. The first event, though, may be long in coming.
+  const first = format.heartbeat ? undefined : await iterator.next()
+  const payload = new ItemWriter(iterator, first, { format, toJson, onError })
+  if (source.signal.aborted) payload.destroy()
+  else source.signal.addEventListener('abort', () => payload.destroy(), { once: true })
+  return { ...head, payload }
+}
+
+function chooseType(exchange: Exchange): string {
+  const { delivery, source, plan } = exchange
+  const fixed = delivery.callback ? Mime.JSONP : delivery.isFixed ? (delivery.format?.type ?? '') : undefined
+  const [type] =
+    fixed === undefined ? acceptableStreams(exchange) : [fixed].filter((it) => getOwn(STREAM_FORMATS, it))
+  // A write has happened by now, and a 406 would say that it had not.
+  if (!type && isRead(source.method)) throw notAcceptable(streamTypesOf(plan))
+  return type ?? Mime.JSON
+}
+
+function streamTypesOf({ options }: Partial<ActionPlan>): string[] {
+  return options?.produces
+    ? [options.produces].flat().filter((type) => getOwn(STREAM_FORMATS, type))
+    : Object.keys(STREAM_FORMATS)
+}

@@ -1,0 +1,73 @@
+import { inputKeyOnWire } from '../conventions/convention.js'
+import { toPlainData } from '../data/plain-data.js'
+import { type DataRecord, getOwn } from '../data/records.js'
+import { writeForm } from '../mapping/form.js'
+import { literalText, spansSlashes } from '../routing/path-shapes.js'
+import { decodePath, splitTarget } from '../routing/path-text.js'
+import { UriTemplate } from '../routing/uri-template.js'
+import type { Surroundings } from './exchange.js'
+
+export interface Target {
+  readonly app: Surroundings
+  /** The path and the query, as over HTTP. */
+  readonly url: string
+}
+
+const APP_URI = /^app:\/\/([^/?#]*)(.*)$/s
+
+/** Fills a template. Parameters that it has no place for become the query. */
+export function expandUri(uri: string, params: DataRecord | undefined, { settings }: Surroundings): string {
+  if (!params && !uri.includes('{')) return uri
+  const template = new UriTemplate(uri)
+  const lacking = template.lacks(params ?? {})
+  if (lacking.length > 0) throw new TypeError(`${uri} needs a value for ${lacking.join(', ')}`)
+
+  const rest = Object.entries(params ?? {}).filter(
+    ([name, value]) => !template.variables.includes(name) && value !== undefined && value !== null,
+  )
+  const query = writeForm(
+    toPlainData(Object.fromEntries(rest), (key) => inputKeyOnWire(settings.convention, key)) as never,
+  )
+  const expanded = template.expand(params ?? {})
+  return query ? `${expanded}${expanded.includes('?') ? '&' : '?'}${query}` : expanded
+}
+
+/** Finds the application that a URI names. Its path may leave that one's prefix out. */
+export function locate(uri: string, from: Surroundings): Target {
+  const { baseUrl, mounts } = from.settings
+  const [, name = 'self', rest = uri] = APP_URI.exec(uri) ?? []
+  const app = name === 'self' ? from : (getOwn(mounts, name)?.() as Surroundings | undefined)
+  if (!app) throw new TypeError(`No application is mounted as "${name}". Add it to the "mounts" option`)
+
+  // As link() gives it.
+  const url = baseUrl && rest.startsWith(`${baseUrl}/`) ? rest.slice(baseUrl.length) : rest
+  if (/^[a-z][\w+.-]*:\/\/|^\/\//i.test(url))
+    throw new TypeError(`${uri} is not in this process. The client takes a path, or app://name/path`)
+  const path = url.startsWith('/') ? url : `/${url}`
+  const isShort = app.mountPath !== '' && !isKnown(app, path) && isKnown(app, app.mountPath + path)
+  return { app, url: isShort ? app.mountPath + path : path }
+}
+
+/** Where a client finds it. */
+export function publicUrlOf({ app, url }: Target): string {
+  return (app.settings.baseUrl ?? '') + url
+}
+
+/** Whether some route could have this path. A segment with an expression in it fits any. */
+export function isKnown({ callTable }: Surroundings, url: string): boolean {
+  const [rawPath, search] = splitTarget(url.replace(/\{[?&#][^}]*\}/g, ''))
+  const path = decodePath(rawPath) ?? ''
+  if (!rawPath.includes('{')) return callTable.hasPath({ path, search, host: undefined })
+  const texts = path
+    .replace(/\{\/[^}]*\}/g, '')
+    .split('/')
+    .slice(1)
+  return callTable.candidates.some(({ shape: { segments } }) => {
+    const isOpenEnded = segments.some(spansSlashes) || /\{[+/]/.test(path)
+    const fits = (text: string, index: number): boolean =>
+      text.includes('{') || (literalText(segments[index] ?? []) ?? text) === text
+    return isOpenEnded
+      ? texts.slice(0, segments.length).every(fits)
+      : texts.length === segments.length && texts.every(fits)
+  })
+}

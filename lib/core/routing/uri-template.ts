@@ -1,0 +1,62 @@
+import { onDemand } from '../data/on-demand.js'
+import { toPlainData } from '../data/plain-data.js'
+import { type DataRecord, getOwn } from '../data/records.js'
+
+const library = onDemand<typeof import('url-template')>('url-template')
+
+const EXPRESSIONS = /\{([+#./;?&]?)([^{}]*)\}/g
+const WELL_FORMED = /^(?:[^{}]|\{[+#./;?&]?[\w.]+(?::\d+|\*)?(?:,[\w.]+(?::\d+|\*)?)*\})*$/
+
+export function isUriTemplate(value: unknown): value is string {
+  return typeof value === 'string' && value !== '' && WELL_FORMED.test(value)
+}
+
+/** A URI template (RFC 6570), such as `/articles/{id}{?fields}`. */
+export class UriTemplate {
+  readonly source: string
+  readonly variables: readonly string[]
+  /** Those without which it would lead somewhere else. */
+  readonly required: readonly string[]
+
+  constructor(source: string) {
+    if (!isUriTemplate(source))
+      throw new TypeError(`"${source}" is not a path or a URI template such as /articles/{id}`)
+    const expressions = [...source.matchAll(EXPRESSIONS)]
+    this.source = source
+    this.variables = expressions.flatMap(([, , list = '']) => namesIn(list))
+    this.required = expressions.flatMap(([, operator, list = '']) =>
+      operator === '' || operator === '+' ? namesIn(list) : [],
+    )
+  }
+
+  /** Empty text counts as missing: `/articles/` is the list. */
+  lacks(values: DataRecord): string[] {
+    return this.required.filter((name) => (getOwn(values, name) ?? '') === '')
+  }
+
+  expand(values: DataRecord): string {
+    return this.variables.length === 0 ? this.source : this.#expand(this.source, values)
+  }
+
+  /** Fills in what it can, and leaves the rest as a template. */
+  expandKnown(values: DataRecord): string {
+    return this.source.replace(EXPRESSIONS, (expression, operator: string, list: string) => {
+      const unknown = list.split(',').filter((item) => (getOwn(values, namesIn(item)[0] ?? '') ?? '') === '')
+      if (unknown.length === 0) return this.#expand(expression, values)
+      const known = operator === '?' || operator === '&' ? this.#expand(expression, values) : ''
+      return known ? `${known}{&${unknown.join()}}` : expression
+    })
+  }
+
+  #expand(source: string, values: DataRecord): string {
+    const entries = this.variables.map((name) => {
+      const value = toPlainData(getOwn(values, name))
+      return [name, typeof value === 'string' ? value.toWellFormed() : value]
+    })
+    return library().parseTemplate(source).expand(Object.fromEntries(entries))
+  }
+}
+
+function namesIn(list: string): string[] {
+  return list.split(',').map((item) => item.replace(/[:*].*/, ''))
+}
