@@ -1,0 +1,56 @@
+import { groupBy } from '../core/application/embedding.js'
+import type { DataRecord } from '../core/data/records.js'
+import type { Entity } from './entity.js'
+
+/** HAL, by draft-kelly-json-hal. A list has its items under `_embedded.items`. */
+export function toHal(entity: Entity, curies: Readonly<Record<string, string>>): object {
+  const declared = Object.entries(curies).map(([name, href]) => ({ name, href, templated: true }))
+  return write(entity, declared.length > 0 ? { curies: declared } : {})
+}
+
+export function halSchema(data: DataRecord): DataRecord {
+  const embedded = { type: 'object', ...(data.type === 'array' && { properties: { items: data } }) }
+  const frame = {
+    type: 'object',
+    required: ['_links'],
+    properties: { _links: { type: 'object' }, _embedded: embedded },
+  }
+  return data.$ref || data.type === 'object' ? { allOf: [data, frame] } : frame
+}
+
+function write({ properties, links, children, items }: Entity, moreLinks: object = {}): object {
+  const { _links: ownLinks, _embedded: ownEmbedded, ...state } = properties
+  const linkEntries = [...groupBy(links, ({ rel }) => rel)].map(([rel, group]) => [
+    rel,
+    oneOrMany(
+      group.map(({ href, title, type }) => ({
+        href,
+        templated: href.includes('{') || undefined,
+        title,
+        type,
+      })),
+    ),
+  ])
+  const embeddedEntries = [...groupBy(children, ({ rel }) => rel)].map(([rel, group]) => {
+    const resources = group.flatMap(({ entity }) => entity.items ?? [entity]).map((it) => write(it))
+    return [rel, group.some(({ entity }) => entity.items) ? resources : oneOrMany(resources)]
+  })
+  const embedded = {
+    ...(items && { items: items.map((it) => write(it)) }),
+    ...Object.fromEntries(embeddedEntries),
+    ...(ownEmbedded as object),
+  }
+  return {
+    _links: unlessEmpty({ ...Object.fromEntries(linkEntries), ...moreLinks, ...(ownLinks as object) }),
+    ...state,
+    _embedded: unlessEmpty(embedded),
+  }
+}
+
+function oneOrMany(values: object[]): unknown {
+  return values.length === 1 ? values[0] : values
+}
+
+function unlessEmpty(members: object): object | undefined {
+  return Object.keys(members).length > 0 ? members : undefined
+}
