@@ -10,7 +10,7 @@ const layerOf = (file) =>
   LAYERS.some((it) => file.startsWith(it)) ? LAYERS.findLastIndex((it) => file.startsWith(it)) : LAYERS.length
 
 const IMPORTS = readdirSync(join(ROOT, 'lib'), { recursive: true })
-  .filter((file) => file.endsWith('.ts'))
+  .filter((file) => file.endsWith('.ts') && !file.includes('template/'))
   .map((file) => file.replaceAll('\\', '/'))
   .flatMap((file) =>
     [...read(`lib/${file}`).matchAll(/^(?:import|export) (type )?[^;'=]*? from '([^']+)'/gm)].map(

@@ -42,4 +42,38 @@ test('installed from the tarball into an empty project, the README’s program r
 
   const required = await run(process.execPath, ['-p', "typeof require('restful-kit').restful"], { cwd })
   assert.equal(required.stdout, 'function\n')
+  const listed = await run('npx', ['restful', 'get', '/notes/1'], { cwd })
+  assert.deepEqual(JSON.parse(listed.stdout), { text: 'Hello' })
+})
+
+test('from the tarball in an empty folder, restful init gives a project that starts and passes its tests', async (t) => {
+  const outer = scratchFolder(t, { 'package.json': '{}' })
+  const succeeds = async (cwd, command) => {
+    const { status, output } = await run('sh', ['-c', command], { cwd })
+    assert.equal(status, 0, output)
+    return output
+  }
+  await succeeds(outer, `npm install --prefer-offline ${await packACopy(t)} && npx restful init mine`)
+  const cwd = join(outer, 'mine')
+  assert.match(
+    await succeeds(cwd, 'npm install --prefer-offline && npm test && npm run typecheck && npx restful check'),
+    /pass 1[\s\S]*3 routes/,
+  )
+  assert.equal((await run('npx', ['restful', 'init'], { cwd })).status, 2)
+
+  const port = await freePort()
+  await start(t, process.execPath, ['--import', 'tsx', 'src/server.ts'], {
+    cwd,
+    env: { PORT: port },
+    ready: /Try /,
+  })
+  for (const path of ['notes', '_routes/assets/panel.css', '_routes/assets/panel/browser/main.js']) {
+    assert.equal((await fetch(`http://localhost:${port}/${path}`)).status, 200, path)
+  }
+  const redis = await run(
+    process.execPath,
+    ['-e', "new (require('restful-kit/redis').RedisStore)('redis://localhost')"],
+    { cwd },
+  )
+  assert.match(redis.output, /RK_PEER_MISSING.*npm install ioredis/)
 })

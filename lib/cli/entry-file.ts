@@ -1,0 +1,112 @@
+import { Console } from 'node:console'
+import { subscribe } from 'node:diagnostics_channel'
+import { existsSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { resolve } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import type { FastifyInstance } from 'fastify'
+import { isRecord } from '../core/data/records.js'
+import { startupError } from '../core/errors/startup-error.js'
+import { applicationOf, type Restful, STARTED } from '../fastify/restful.js'
+import { type Invocation, UsageError } from './command.js'
+
+const USUAL_FILES = ['', 'src/'].flatMap((folder) =>
+  ['app', 'server', 'main', 'index'].flatMap((name) =>
+    ['ts', 'mts', 'js', 'mjs'].map((extension) => `${folder}${name}.${extension}`),
+  ),
+)
+
+/** Starts the user's server without letting it listen, hands its APIs to `use`, and closes it. */
+export async function withApis<Result>(
+  { values, positionals }: Invocation,
+  use: (apis: Restful[]) => Promise<Result>,
+): Promise<Result> {
+  if (positionals.length > (values.app ? 0 : 1))
+    throw new UsageError(`"${positionals.at(-1)}" is one argument too many.`)
+  const file = findFile(values.app ?? positionals[0])
+  const [servers, apis]: [FastifyInstance[], Restful[]] = [[], []]
+  subscribe(STARTED, (scope) => apis.push((scope as FastifyInstance).restful))
+  const askedToListen = new Promise<void>((resolve) => {
+    subscribe('fastify.initialization', (message) =>
+      servers.push(quieten((message as { fastify: FastifyInstance }).fastify, resolve)),
+    )
+  })
+  // What the application prints must not end up in the command's own output.
+  globalThis.console = new Console(process.stderr)
+
+  try {
+    await Promise.race([askedToListen, runFile(file, () => servers.length > 0)])
+    for (const server of servers) await server.ready()
+    if (apis.length === 0) throw noApi(file)
+    return await use(apis)
+  } finally {
+    for (const server of servers) await server.close().catch(() => {})
+  }
+}
+
+/** The one that `--api` names, or the only one. */
+export function chooseApi(apis: readonly Restful[], { values }: Invocation): Restful {
+  const prefixOf = (api: Restful): string => applicationOf(api, 'restful').mountPath || '/'
+  const [chosen, another] = apis.filter(
+    (api) => values.api === undefined || prefixOf(api) === values.api.replace(/^\/?/, '/'),
+  )
+  if (chosen && !another) return chosen
+  throw new UsageError(`Choose an API with --api: ${apis.map(prefixOf).join(', ')}`)
+}
+
+function findFile(given: string | undefined): string {
+  const file = (given ? [given] : USUAL_FILES).find((it) => existsSync(it))
+  if (!file)
+    throw new UsageError(
+      given ? `There is no file ${given}.` : 'No entry file was found. Name it with --app <file>.',
+    )
+  return resolve(file)
+}
+
+function quieten(server: FastifyInstance, onListen: () => void): FastifyInstance {
+  server.log.level = 'silent'
+  // It never settles, so that what would follow a real start does not run.
+  server.listen = () => new Promise(() => onListen())
+  return server
+}
+
+async function runFile(file: string, hasServer: () => boolean): Promise<void> {
+  if (/\.[cm]?tsx?$/.test(file)) await registerTsx(file)
+  const { default: outer } = await import(pathToFileURL(file).href)
+  // A file that was compiled to CommonJS has its own default inside.
+  const given = outer?.default ?? outer
+  const exported = typeof given === 'function' && given.length === 0 ? await given() : given
+  const isOptions =
+    isRecord(exported) && ('presenters' in exported || 'routes' in exported) && !('register' in exported)
+  if (isOptions || typeof exported === 'function') {
+    const [{ default: Fastify }, { restful }] = await Promise.all([import('fastify'), import('../plugin.js')])
+    await (isOptions ? Fastify().register(restful, exported) : Fastify().register(exported as never))
+  } else if (!exported?.register) {
+    // An async main() may still be at work. It either asks to listen, or leaves nothing to wait for.
+    await new Promise((resolve) => process.once('beforeExit', resolve))
+    if (!hasServer()) throw noApi(file)
+  }
+}
+
+// The project's own copy, which is the one that runs it otherwise.
+async function registerTsx(file: string): Promise<void> {
+  for (const from of [file, import.meta.url]) {
+    const found = attemptToResolve(from)
+    if (found) return void (await import(pathToFileURL(found).href))
+  }
+  throw startupError('RK_PEER_MISSING', 'tsx')
+}
+
+function attemptToResolve(from: string): string | undefined {
+  try {
+    return createRequire(from).resolve('tsx')
+  } catch {
+    return undefined
+  }
+}
+
+function noApi(file: string): Error {
+  return new UsageError(
+    `${file} starts no API. Have it listen, or export as its default a Fastify server, a function that builds one, or the options of restful.`,
+  )
+}

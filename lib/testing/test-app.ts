@@ -1,0 +1,61 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel'
+import Fastify, { type FastifyInstance } from 'fastify'
+import { Client } from '../core/application/client.js'
+import type { RestfulOptions } from '../core/application/options.js'
+import { type Identity, isIdentity } from '../core/auth/process.js'
+import { type Binder, defineModule, type Module } from '../core/di/module.js'
+import type { ResourceClient } from '../core/http/resource-client.js'
+import { applicationOf, OVERRIDES, type Restful, STARTED } from '../fastify/restful.js'
+import { restful } from '../plugin.js'
+
+export type TestAppOptions = (
+  | RestfulOptions
+  | { /** Registers your API, in place of its options. */ plugin(app: FastifyInstance): unknown }
+) & {
+  /** Modules and spies, or the body of a module. They beat every binding of the application. */
+  overrides?: Module | readonly Module[] | ((binder: Binder) => void)
+}
+
+/** Calls the API as a stranger, through the resource client. */
+export interface TestApp extends ResourceClient, AsyncDisposable {
+  /** For `inject()` and `listen()`, where a test is about the wire. */
+  readonly app: FastifyInstance
+  readonly restful: Restful
+  /** Calls as if each process had let this identity in. Scopes and roles are still checked. */
+  as(identity: Identity): ResourceClient
+  close(): Promise<void>
+}
+
+/** Starts an API for a test, without a socket. Close it afterwards. */
+export async function createTestApp({ overrides = [], ...options }: TestAppOptions): Promise<TestApp> {
+  const app = Fastify({ forceCloseConnections: true })
+  app.decorate(OVERRIDES, typeof overrides === 'function' ? [defineModule(overrides)] : [overrides].flat())
+  // The API may be in a scope of its own, where `app` does not see it.
+  const apis: Restful[] = []
+  const notice = (scope: unknown): void =>
+    void ((scope as FastifyInstance).server === app.server && apis.push((scope as FastifyInstance).restful))
+  subscribe(STARTED, notice)
+  try {
+    await ('plugin' in options ? options.plugin(app) : app.register(restful, options))
+    await app.ready()
+  } catch (error) {
+    await app.close()
+    throw error
+  } finally {
+    unsubscribe(STARTED, notice)
+  }
+
+  const application = applicationOf(apis[0], 'createTestApp')
+  const close = async (): Promise<void> => void (await app.close())
+  const as = (identity: Identity): ResourceClient => {
+    if (!isIdentity(identity)) throw new TypeError('as() takes an identity: an object with an id')
+    return new Client(application, { proofs: { get: () => identity } })
+  }
+  return Object.assign(new Client(application, {}), {
+    app,
+    restful: apis[0] as Restful,
+    as,
+    close,
+    [Symbol.asyncDispose]: close,
+  })
+}
