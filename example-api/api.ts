@@ -1,5 +1,6 @@
 import type { FastifyInstance } from 'fastify'
 import { CrudRoute, MemoryStore, restful } from 'restful-kit'
+import { hypermediaModule } from 'restful-kit/hypermedia'
 import { oauth2Server } from 'restful-kit/oauth2'
 import { openapi } from 'restful-kit/openapi'
 import { RedisStore } from 'restful-kit/redis'
@@ -9,6 +10,7 @@ import { Editors } from './auth/editors.js'
 import { loadSecrets } from './auth/secrets.js'
 import type { Config } from './config.js'
 import { databaseModule } from './database/database.js'
+import { WritesModule } from './writes.js'
 
 export async function publishingApi(app: FastifyInstance, config: Config): Promise<void> {
   const secrets = await loadSecrets(config)
@@ -19,7 +21,12 @@ export async function publishingApi(app: FastifyInstance, config: Config): Promi
   await app.register(restful, {
     presenters: new URL('presenters', import.meta.url),
     routes: [new CrudRoute('api/v1/<presenter>[/<id \\d+>[/<relation>[/<relationId \\d+>]]]')],
-    modules: [databaseModule(config.DATABASE_FILE), accessModule(model, secrets)],
+    modules: [
+      databaseModule(config.DATABASE_FILE),
+      accessModule(model, secrets),
+      WritesModule,
+      hypermediaModule({ curies: { pub: `${config.BASE_URL ?? ''}/docs/rels/{rel}` } }),
+    ],
     convention: { wire: 'snake_case', code: 'camelCase' },
     jsonpKey: 'jsonp',
     baseUrl: config.BASE_URL,

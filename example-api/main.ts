@@ -5,6 +5,7 @@ import { secretsFileOf } from './auth/secrets.js'
 import { loadConfig, originOf } from './config.js'
 
 const PATHS_TO_TRY = [
+  '/',
   '/sample',
   '/sample.xml',
   '/api/v1/articles?limit=3&sort=-created_at&fields=id,title',

@@ -1,7 +1,7 @@
 import { type SelectQueryBuilder, sql } from 'kysely'
 import { type Filter, Injectable, inject, type Sort } from 'restful-kit'
-import { Database } from '../database/database.js'
 import type { Tables } from '../database/tables.js'
+import { Database } from '../database/transactions.js'
 import type { Article, ArticleChanges } from './schemas.js'
 
 type Field = keyof Article
@@ -23,7 +23,7 @@ const OPERATORS = { eq: '=', ne: 'is not', gt: '>', gte: '>=', lt: '<', lte: '<=
 
 @Injectable()
 export class ArticleRepository {
-  private readonly db = inject(Database)
+  private readonly database = inject(Database)
 
   async count(search: ArticleSearch): Promise<number> {
     const query = this.matching(search).select((it) => it.fn.countAll<number>().as('count'))
@@ -40,13 +40,16 @@ export class ArticleRepository {
   }
 
   find(id: number, fields: Field[] = []): Promise<Partial<Article> | undefined> {
-    return selecting(this.db.selectFrom('articles').where('id', '=', id), fields).executeTakeFirst()
+    return selecting(
+      this.database.current.selectFrom('articles').where('id', '=', id),
+      fields,
+    ).executeTakeFirst()
   }
 
   add(changes: ArticleChanges): Promise<Article> {
     const now = new Date().toISOString()
     const row = { ...withBlanksFilled(changes), createdAt: now, updatedAt: now }
-    return this.db.insertInto('articles').values(row).returningAll().executeTakeFirstOrThrow()
+    return this.database.current.insertInto('articles').values(row).returningAll().executeTakeFirstOrThrow()
   }
 
   replace(id: number, changes: ArticleChanges): Promise<Article | undefined> {
@@ -54,7 +57,7 @@ export class ArticleRepository {
   }
 
   change(id: number, { title, body, status, authorName }: ArticleChanges): Promise<Article | undefined> {
-    return this.db
+    return this.database.current
       .updateTable('articles')
       .set({ title: title ?? undefined, body: body ?? undefined, status: status ?? undefined, authorName })
       .set({ updatedAt: new Date().toISOString() })
@@ -64,13 +67,16 @@ export class ArticleRepository {
   }
 
   async remove(id: number): Promise<boolean> {
-    const { numDeletedRows } = await this.db.deleteFrom('articles').where('id', '=', id).executeTakeFirst()
+    const { numDeletedRows } = await this.database.current
+      .deleteFrom('articles')
+      .where('id', '=', id)
+      .executeTakeFirst()
     return numDeletedRows > 0
   }
 
   private matching({ text, filters }: ArticleSearch): ArticleQuery {
     // instr(), unlike LIKE, gives "%" and "_" no meaning.
-    const found = this.db
+    const found = this.database.current
       .selectFrom('articles')
       .$if(text !== undefined, (query) =>
         query.where(sql`instr(lower(title || ' ' || body), lower(${text}))`, '>', 0),

@@ -6,11 +6,11 @@ import { defineModule, type Module, token } from 'restful-kit'
 import { MIGRATIONS } from './migrations.js'
 import type { Tables } from './tables.js'
 
-export const Database = token<Kysely<Tables>>('Database')
+export const Connection = token<Kysely<Tables>>('Connection')
 
 export function databaseModule(file: string): Module {
   return defineModule(({ bind }) => {
-    bind(Database).toProvider(() => openDatabase(file), { dispose: (database) => database.destroy() })
+    bind(Connection).toProvider(() => openDatabase(file), { dispose: (database) => database.destroy() })
   })
 }
 

@@ -1,4 +1,5 @@
 import { Action, Auth, HttpError, inject, Public, ResourcePresenter, Rule } from 'restful-kit'
+import { Link } from 'restful-kit/hypermedia'
 import { OAuth2Authentication } from 'restful-kit/oauth2'
 import { z } from 'zod'
 import { ArticleRepository } from '../articles/article-repository.js'
@@ -14,6 +15,8 @@ export class ArticlesPresenter extends ResourcePresenter {
   private readonly comments = inject(CommentRepository)
 
   @Public()
+  @Link({ rel: 'self', href: '/api/v1/articles/{id}' })
+  @Link({ rel: 'pub:comments', href: '/api/v1/articles/{id}/comments{?limit}' })
   @Action({ summary: 'List articles, or read one', output: z.union([Article, z.array(Article)]) })
   async actionRead({ id }: { id?: string }): Promise<Partial<Article> | Partial<Article>[]> {
     const fields = this.requestFilter.getFieldsList(FIELDS)
@@ -65,6 +68,8 @@ export class ArticlesPresenter extends ResourcePresenter {
   }
 
   @Public()
+  @Link({ rel: 'self', href: '/api/v1/articles/{articleId}/comments/{id}' })
+  @Link({ rel: 'pub:article', href: '/api/v1/articles/{articleId}' })
   @Action({
     summary: 'List the comments on an article, or read one',
     output: z.union([Comment, z.array(Comment)]),
