@@ -1,4 +1,5 @@
 import { Action, Auth, HttpError, inject, Public, ResourcePresenter, Rule } from 'restful-kit'
+import { Cacheable, Idempotent } from 'restful-kit/cache'
 import { Link } from 'restful-kit/hypermedia'
 import { OAuth2Authentication } from 'restful-kit/oauth2'
 import { z } from 'zod'
@@ -10,6 +11,8 @@ const FIELDS = Article.keyof().options
 
 // Guarded as a whole, so that an action added later is not open by mistake.
 @Auth(OAuth2Authentication, { scopes: ['write'] })
+@Cacheable()
+@Idempotent()
 export class ArticlesPresenter extends ResourcePresenter {
   private readonly articles = inject(ArticleRepository)
   private readonly comments = inject(CommentRepository)

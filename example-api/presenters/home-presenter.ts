@@ -1,7 +1,9 @@
 import { GET, ResourcePresenter } from 'restful-kit'
+import { Cacheable } from 'restful-kit/cache'
 import { Embed, Link } from 'restful-kit/hypermedia'
 
 export class HomePresenter extends ResourcePresenter {
+  @Cacheable()
   @Link({ rel: 'pub:articles', href: '/api/v1/articles{?q,sort,limit}' })
   @Link({ rel: 'pub:article', href: '/api/v1/articles/{id}' })
   @Link({ rel: 'describedby', href: '/docs', type: 'text/html', title: 'The docs of this API' })

@@ -8,6 +8,7 @@ import {
   SecuredAuthentication,
   SignatureAuthentication,
 } from 'restful-kit'
+import { Idempotent } from 'restful-kit/cache'
 import { z } from 'zod'
 import { ArticleRepository } from '../articles/article-repository.js'
 import { Article, Submission } from '../articles/schemas.js'
@@ -17,6 +18,8 @@ import { Article, Submission } from '../articles/schemas.js'
 export class PartnerPresenter extends ResourcePresenter {
   private readonly articles = inject(ArticleRepository)
 
+  // Its Location names the new article, which invalidates that one's list too.
+  @Idempotent()
   @POST('articles', { summary: 'Submit a draft, as a partner', input: Submission, output: Article })
   async submit({ title, body }: Submission): Promise<Article> {
     const article = await this.articles.add({ title, body, authorName: String(this.identity?.id) })

@@ -8,6 +8,7 @@ import { gunzipSync, gzipSync } from 'node:zlib'
 import compress from '@fastify/compress'
 import cors from '@fastify/cors'
 import rateLimit from '@fastify/rate-limit'
+import { signedFetch } from 'restful-kit/client'
 import { readConfig } from '../../example-api/config.js'
 import { assertError, FORM_BODY, failuresOf, JSON_BODY, XML_BODY } from '../support/api.js'
 import { serveExample, startExample } from '../support/example.js'
@@ -146,4 +147,23 @@ test('.env.example lists every setting, and a bad one is named', () => {
   assert.equal(readConfig(listed).REDIRECT_URI, readConfig({}).REDIRECT_URI)
   assert.equal(readConfig(listed).PORT, readConfig({}).PORT)
   assert.throws(() => readConfig({ PORT: 'eighty' }), /PORT/)
+})
+
+test('whichever way an article is written, cached lists and the home page show it', async (t) => {
+  const api = await serveExample(t)
+  const titles = async () => [
+    (await api.get('/')).json().latest[0].title,
+    (await api.get(`${ARTICLES}?sort=-id`)).json()[0].title,
+  ]
+  await titles()
+  assert.equal((await api.get('/', { 'if-none-match': (await api.get('/')).headers.etag })).statusCode, 304)
+  await api.patch(`${ARTICLES}/6`, { title: 'Patched' })
+  assert.deepEqual(await titles(), ['Patched', 'Patched'])
+  const send = signedFetch({ keyId: 'example-partner', secret: api.secrets.PARTNER_SECRET })
+  await send(`${await api.listen()}/partner/articles`, {
+    method: 'POST',
+    headers: JSON_BODY,
+    body: '{"title":"Signed"}',
+  })
+  assert.deepEqual(await titles(), ['Signed', 'Signed'])
 })

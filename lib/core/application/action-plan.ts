@@ -36,8 +36,8 @@ export interface ActionPlan extends ExpandedRoute, RequestPlan {
   /** False where only running the action shows its format, since it may return `Media`. */
   readonly refusesEarly: boolean
   readonly interceptors: readonly InterceptorReference[]
-  /** Fastify's hooks may be all that guards it, and no other door runs those. */
-  readonly isHttpOnly: boolean
+  /** They may be all that guards it, and no other door runs them. */
+  readonly hasFastifyHooks: boolean
 }
 
 export function planWithoutAction({
@@ -103,9 +103,9 @@ export function planAction(
     access,
     beforeSend: [],
     interceptors: interceptorsOfRoute(route, container),
-    isHttpOnly:
-      !access.isDeclared &&
-      Object.keys(options.fastify ?? {}).some((name) => /^(?:on|pre)[A-Z]|^constraints$/.test(name)),
+    hasFastifyHooks: Object.keys(options.fastify ?? {}).some((name) =>
+      /^(?:on|pre)[A-Z]|^constraints$/.test(name),
+    ),
     hasHooks: overridesHook(type, 'startup') || overridesHook(type, 'checkRequirements'),
     description: describeAction(route, offer.types, access),
     usualStatus: options.status ?? (method === 'POST' ? 201 : 200),

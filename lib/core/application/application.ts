@@ -199,6 +199,7 @@ export class Application implements Surroundings {
   }
 
   async close(): Promise<void> {
+    for (const extension of this.extensions) await extension.close?.()
     await this.container.singletons.dispose(this.log)
     await this.settings.store.close?.()
   }

@@ -87,6 +87,7 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
   usedLifetime: Lifetime | undefined
   usedAuthentication: RequestAuthentication | undefined
   protocolKey: string | undefined
+  #isUnheard = false
   #blank: DataRecord | undefined
   #request: IncomingRequest | undefined
   #body: RequestBody | undefined
@@ -226,6 +227,21 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
     return this.input
   }
 
+  /** Gives a twin to answer the client with. This one may go on, and its own answer is dropped. */
+  handOver(): Exchange<Plan> {
+    const { call, bound, delivery, notes, usedAuthentication } = this
+    const twin = Object.assign(new Exchange(this.app, this.source, this.plan, this.params), {
+      call,
+      bound,
+      notes,
+      usedAuthentication,
+    })
+    Object.assign(twin.delivery, delivery)
+    twin.response.headers = { ...this.response.headers }
+    this.#isUnheard = true
+    return twin
+  }
+
   /** Lets features have their say, and sends what is left. */
   respond(representation: Representation, from = 0): MaybePromise<void> {
     const { source, usedLifetime } = this
@@ -233,8 +249,11 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
     if (hook)
       return andThen(hook(this as never, representation), (changed) => this.respond(changed, from + 1))
     // A streamed response may still be using the request's services, so they close after it has been sent.
+    if (this.#isUnheard) return usedLifetime?.dispose(source.log)
     if (usedLifetime?.needsDisposal) source.whenDone(() => void usedLifetime.dispose(source.log))
     for (const extension of this.app.extensions) extension.onResponse?.(this, representation)
+    const caller = this.call?.parent?.app
+    if (caller) for (const extension of caller.extensions) extension.onCallAnswered?.(this, representation)
     source.respond(representation)
   }
 

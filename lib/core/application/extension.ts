@@ -40,11 +40,14 @@ export interface Extension {
   /** The hooks of a lower one run first. 0 by default. */
   readonly order?: number
   formatsFor?(plan: ActionPlan): readonly RichFormat[]
-  hooksFor?(plan: ActionPlan): Hooks | undefined
+  hooksFor?(plan: ActionPlan): Hooks | readonly Hooks[] | undefined
   relationsOf?(plan: ActionPlan): readonly DeclaredRelation[]
   wrapStep?(step: Step): Step
   /** Hears of every response, errors included, just before it is sent. */
   onResponse?(exchange: Exchange, representation: Representation): void
+  /** Hears of the answer to each call that one of this application's requests makes. */
+  onCallAnswered?(inner: Exchange, representation: Representation): void
+  close?(): Promise<void>
   /** A body for the automatic answer to OPTIONS. */
   describeResource?(source: RequestSource): MaybePromise<object | undefined>
 }

@@ -26,7 +26,7 @@ export function prepareSteps(plan: ActionPlan, hasConverters: boolean, hooks: re
     answering.length > 0 ? steps.map((step) => step && skippable(step)) : steps
 
   const steps: Optional[] = [
-    plan.isHttpOnly && refuseOtherDoors,
+    plan.hasFastifyHooks && !plan.access.isDeclared && refuseOtherDoors,
     negotiate,
     constructPresenter,
     overridesHook(type, 'startup') && callHook('startup'),

@@ -24,18 +24,20 @@ export function headersOf({ usedResponse, language }: Exchange): ResponseHeaders
   }
 }
 
+export function wantedEmbedsOf({ usedResponse, usedFilter }: Exchange): PlacedEmbed[] {
+  const chosen = usedFilter?.chosenFields?.map((path) => path.split('.')[0]) ?? []
+  return usedResponse?.embeds.filter(({ rel }) => chosen.length === 0 || chosen.includes(rel)) ?? []
+}
+
 /** What the action has made so far. */
 export function partOf(exchange: Exchange): ResourcePart {
-  const { data, usedResponse, usedFilter, call } = exchange
-  const chosen = usedFilter?.chosenFields ?? []
-  const isWanted = ({ rel }: PlacedEmbed): boolean =>
-    chosen.length === 0 || chosen.some((path) => path.split('.')[0] === rel)
+  const { data, usedResponse, call } = exchange
   return {
     status: statusOf(exchange),
     headers: headersOf(exchange) ?? {},
     // As a Node stream it says when it has ended, and the request's services can be closed.
     data: call?.wantsData && isItemStream(data) ? Readable.from(data) : data,
     links: usedResponse?.links ?? [],
-    embeds: usedResponse?.embeds.filter(isWanted) ?? [],
+    embeds: wantedEmbedsOf(exchange),
   }
 }

@@ -25,7 +25,8 @@ export interface ResourceResponse {
 
 export class OutgoingResponse implements ResourceResponse {
   headers: ResourceResponse['headers'] = {}
-  readonly http: FastifyReply | undefined
+  isHttpUsed = false
+  readonly #http: FastifyReply | undefined
   chosenStatus: number | undefined
   links: PlacedLink[] = []
   embeds: PlacedEmbed[] = []
@@ -35,7 +36,12 @@ export class OutgoingResponse implements ResourceResponse {
   constructor(usualStatus: number, http: FastifyReply | undefined, uris: UriExpander) {
     this.#uris = uris
     this.#usualStatus = usualStatus
-    this.http = http
+    this.#http = http
+  }
+
+  get http(): FastifyReply | undefined {
+    this.isHttpUsed = true
+    return this.#http
   }
 
   get status(): number {

@@ -16,6 +16,8 @@ export interface Format {
   readonly mapper: Mapper | undefined
   /** The `Content-Type` of text in this format. */
   readonly textType: string
+  /** Whether the same data may be written differently for each request, so that its bytes cannot be kept. */
+  readonly isPerRequest?: boolean
 }
 
 export const xmlMapper = {

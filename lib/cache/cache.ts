@@ -1,0 +1,52 @@
+import type { Application } from '../core/application/application.js'
+
+import { MemoryStore } from '../core/store/memory-store.js'
+import type { Store } from '../core/store/store.js'
+import type { Backend } from './backend.js'
+import { CallerKeys } from './caller-key.js'
+import { CdnLink } from './cdn.js'
+import { Flights } from './flights.js'
+import { MemoryBackend } from './memory-backend.js'
+import { CacheSettings } from './options.js'
+import { ResourceTags } from './resource-tags.js'
+import { StoreBackend } from './store-backend.js'
+
+// Entries stay out of a MemoryStore, which may not evict. Applications that share one still share them.
+const memoryBackends = new WeakMap<Store, MemoryBackend>()
+
+/** The parts of one application's cache. */
+export class Cache {
+  readonly store: Store
+  readonly backend: Backend
+  readonly version: string
+  readonly tags: ResourceTags
+  readonly callers: CallerKeys
+  readonly cdn: CdnLink
+  readonly flights: Flights = new Flights()
+
+  constructor(application: Application) {
+    const { container, settings, log } = application
+    const options = container.isBound(CacheSettings) ? container.get(CacheSettings) : {}
+    const { store = settings.store, maxBytes = 64 * 1024 * 1024, version = '' } = options
+    if (store instanceof MemoryStore && !memoryBackends.has(store))
+      memoryBackends.set(store, new MemoryBackend(maxBytes))
+    this.store = store
+    this.backend = memoryBackends.get(store) ?? new StoreBackend(store, log)
+    this.version = version
+    this.tags = new ResourceTags(application)
+    this.callers = new CallerKeys(application)
+    this.cdn = new CdnLink(options, log)
+  }
+
+  /** The CDN comes second, or it could fetch the old entry again. */
+  async invalidate(tags: readonly string[]): Promise<void> {
+    if (tags.length === 0) return
+    await this.backend.invalidate([...new Set(tags)])
+    this.cdn.purge(tags)
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.backend.close(), this.cdn.close()])
+    await this.store.close?.()
+  }
+}

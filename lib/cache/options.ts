@@ -1,0 +1,111 @@
+import type { MaybePromise } from '../core/data/maybe-promise.js'
+import { isRecord } from '../core/data/records.js'
+import { type Token, token } from '../core/di/token.js'
+import {
+  COUNT,
+  check,
+  FLAG,
+  isFunction,
+  listOf,
+  type OptionCheck,
+  type OptionChecks,
+  SECONDS,
+  TEXT,
+  TEXTS,
+} from '../core/errors/option-checks.js'
+import { isUriTemplate } from '../core/routing/uri-template.js'
+import { STORE, type Store } from '../core/store/store.js'
+
+// A method's parameters are compared both ways, so that the user's function may name the types that it takes.
+interface Computing<Value> {
+  compute(result: unknown, argument: unknown): Value
+}
+
+/** A value, or a function of the action's result and its argument. */
+export type Computed<Value> = Value | Computing<Value>['compute']
+
+export interface CacheableOptions {
+  /** Seconds until an entry expires, if nothing invalidates it sooner. An hour by default. */
+  ttl?: Computed<number>
+  /** For `@Purge` and `ResourceCache` to name. In text, `{id}` stands for that field of the argument or the result. */
+  tags?: Computed<readonly string[]>
+  /** Seconds after that for which it is still sent, while a new one is made. */
+  staleWhileRevalidate?: number
+  /** Seconds for which browsers may use it without asking. Nothing can invalidate that. 0 by default. */
+  maxAge?: number
+}
+
+export interface PurgeOptions {
+  /** In text, `{id}` stands for that field of the argument or the result. */
+  tags?: Computed<readonly string[]>
+  /** URI templates. Each is invalidated as a write to it would do. */
+  uris?: Computed<readonly string[]>
+}
+
+export interface ConditionalOptions {
+  /** Answers a PUT, PATCH or DELETE that has no precondition with 428. */
+  required?: boolean
+}
+
+export interface IdempotentOptions {
+  /** Seconds for which a key is remembered. A day by default. */
+  ttl?: number
+  /** Answers a request without `Idempotency-Key` with 400. */
+  required?: boolean
+}
+
+/** Tells a CDN to drop what has these tags. They are spelled as in the tag header. */
+export interface Purger {
+  purge(tags: readonly string[]): MaybePromise<unknown>
+}
+
+export type Cdn = 'fastly' | 'akamai' | 'cloudflare'
+
+export interface CacheOptions {
+  /** Entries of another version are not used. Give it the id of your build. */
+  version?: string
+  /** The size of the cache in memory. 64 MiB by default. */
+  maxBytes?: number
+  /** For entries and their tags. The plugin's `store` by default. */
+  store?: Store
+  /** Whose tag header to send. */
+  cdn?: Cdn
+  /** Without one, a CDN may keep a response for 10 seconds only. */
+  purger?: Purger
+}
+
+export const CacheSettings: Token<CacheOptions> = token('CacheSettings')
+
+const ANY_SECONDS = check('a number of seconds', (value) => value === 0 || SECONDS.accepts(value))
+const computed = ({ expected, accepts }: OptionCheck): OptionCheck =>
+  check(`${expected}, or a function that gives that`, (it) => isFunction(it) || accepts(it))
+
+export const CACHEABLE: OptionChecks<CacheableOptions> = {
+  ttl: computed(ANY_SECONDS),
+  tags: computed(TEXTS),
+  staleWhileRevalidate: ANY_SECONDS,
+  maxAge: ANY_SECONDS,
+}
+export const PURGE: OptionChecks<PurgeOptions> = {
+  tags: computed(TEXTS),
+  uris: computed(listOf('URI templates', isUriTemplate)),
+}
+export const CONDITIONAL: OptionChecks<ConditionalOptions> = { required: FLAG }
+export const IDEMPOTENT: OptionChecks<IdempotentOptions> = { ttl: SECONDS, required: FLAG }
+export const CACHE: OptionChecks<CacheOptions> = {
+  version: TEXT,
+  maxBytes: COUNT,
+  store: STORE,
+  cdn: check("'fastly', 'akamai' or 'cloudflare', which a purger needs", (value) =>
+    ['fastly', 'akamai', 'cloudflare'].includes(value as string),
+  ),
+  purger: check('an object with purge(tags)', (value) => isRecord(value) && isFunction(value.purge)),
+}
+
+/** What an action's decorators say. */
+export interface Declared {
+  readonly cacheable: CacheableOptions | undefined
+  readonly conditional: ConditionalOptions | undefined
+  readonly idempotent: IdempotentOptions | undefined
+  readonly purges: readonly PurgeOptions[]
+}

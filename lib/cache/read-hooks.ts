@@ -1,0 +1,124 @@
+import type { ActionPlan } from '../core/application/action-plan.js'
+import type { Exchange } from '../core/application/exchange.js'
+import type { Hooks } from '../core/application/extension.js'
+import { named } from '../core/application/step.js'
+import { andThen } from '../core/data/maybe-promise.js'
+import type { Representation } from '../core/http/request-source.js'
+import type { ResponseHeaders } from '../core/http/resource-part.js'
+import type { Entry } from './backend.js'
+import type { Cache } from './cache.js'
+import { CachedRead, reads } from './cached-read.js'
+import { sourcesOf } from './dependencies.js'
+import type { CacheableOptions } from './options.js'
+import { etagOf, isNotModified, stateOf } from './validators.js'
+
+export function cacheableHooks(cache: Cache, options: CacheableOptions): Hooks {
+  return {
+    afterInput: named('lookUpCache', (exchange) => new CachedRead(exchange, cache, options).lookUp()),
+    afterAction: named('tagResult', (exchange) => reads.get(exchange)?.noteResult()),
+    afterOutput: named('keepInCache', (exchange) => reads.get(exchange)?.keepPart()),
+    beforeSend(exchange, representation) {
+      const read = reads.get(exchange)
+      if (!read) return representation
+      return andThen(exchange.isAnswered ? undefined : read.keepBytes(representation), () => {
+        if (exchange.notes && read.entry) exchange.notes.tags = read.entry.tags.join(' ')
+        if (!isForClients(exchange, representation)) return representation
+        const etag = read.entry?.bytes?.etag ?? etagOf(read.state, representation)
+        return revalidated(
+          exchange,
+          representation,
+          etag,
+          lifetimeHeaders(exchange, read, representation, cache, options),
+          read.entry,
+        )
+      })
+    },
+  }
+}
+
+/** For `@Conditional` alone: the action runs each time, and only the transfer is spared. */
+export function conditionalHooks(cache: Cache): Hooks {
+  const states = new WeakMap<Exchange, string>()
+  return {
+    afterOutput: named('hashResult', (exchange) => void states.set(exchange, stateOf(exchange.data))),
+    beforeSend(exchange, representation) {
+      if (!isForClients(exchange, representation)) return representation
+      const control = cache.callers.of(exchange, false) ? 'private, no-cache' : 'no-cache'
+      return revalidated(
+        exchange,
+        representation,
+        etagOf(states.get(exchange) ?? '', representation),
+        { 'cache-control': control },
+        undefined,
+      )
+    },
+  }
+}
+
+function isForClients({ failure, call }: Exchange, { status }: Representation): boolean {
+  return !failure && !call?.wantsData && status < 300
+}
+
+function lifetimeHeaders(
+  exchange: Exchange<ActionPlan>,
+  { entry, caller }: CachedRead,
+  { headers }: Representation,
+  cache: Cache,
+  { maxAge = 0 }: CacheableOptions,
+): ResponseHeaders {
+  const embeds = entry?.bytes ? undefined : sourcesOf(exchange).embeds
+  const setsCookie = headers?.['set-cookie'] || exchange.source.httpReply?.getHeader('set-cookie')
+  const control = `max-age=${Math.floor(maxAge)}`
+  // What was not kept here may be personal or outdated, and is not for a CDN either.
+  if (!entry || caller || exchange.bound || setsCookie || embeds?.isUntracked || embeds?.touchesGuards)
+    return { 'cache-control': `private, ${control}` }
+  if (headers?.['cache-control']) return {}
+  const seconds = (Math.min(entry.freshUntil, embeds?.freshUntil ?? entry.freshUntil) - Date.now()) / 1000
+  return {
+    'cache-control': `public, ${control}`,
+    ...cache.cdn.headersFor(embeds ? [...entry.tags, ...embeds.tags] : entry.tags, seconds),
+  }
+}
+
+function revalidated(
+  exchange: Exchange,
+  representation: Representation,
+  etag: string | undefined,
+  lifetime: ResponseHeaders,
+  entry: Entry | undefined,
+): Representation {
+  const { status, contentType, payload } = representation
+  const date = entry?.bytes && !representation.headers?.['last-modified'] ? dateOf(entry) : undefined
+  const headers: ResponseHeaders = { ...lifetime, ...representation.headers }
+  // The action's own Cache-Control has the last word, except to make a guarded answer public.
+  if (
+    /^private/.test(String(lifetime['cache-control'])) &&
+    /public|s-maxage/i.test(String(headers['cache-control']))
+  )
+    Object.assign(headers, lifetime)
+  if (etag) headers.etag ??= etag
+  if (date) headers['last-modified'] = date.text
+  if (
+    status !== 200 ||
+    !isNotModified(exchange.source.headers, headers.etag, headers['last-modified'], date?.isExact ?? true) ||
+    (payload && !etag)
+  ) {
+    return { status, headers, contentType, payload }
+  }
+  return { status: 304, headers }
+}
+
+const dates = new WeakMap<Entry, { text: string; isExact: boolean }>()
+
+// A date counts whole seconds. If the entry before this one had the same, only the next second tells them apart.
+function dateOf(entry: Entry): { text: string; isExact: boolean } {
+  const known = dates.get(entry)
+  if (known) return known
+  const second = Math.floor(entry.madeAt / 1000) * 1000
+  const own =
+    entry.changedAt < second ? second : Math.floor(Math.max(entry.changedAt, second) / 1000) * 1000 + 1000
+  const isExact = own <= Date.now()
+  const date = { text: new Date(isExact ? own : second).toUTCString(), isExact }
+  if (isExact) dates.set(entry, date)
+  return date
+}

@@ -1,0 +1,59 @@
+import { asBuffer, Media } from '../core/data/media.js'
+import { assertNoCycle, simplify } from '../core/data/plain-data.js'
+import { isVerbatim, verbatim } from '../core/data/verbatim.js'
+import type { Representation } from '../core/http/request-source.js'
+
+/** Text from which `thaw` makes the same data again, with its dates, bytes and dictionaries. */
+export function freeze(data: unknown): string {
+  return JSON.stringify(encode(data, 0))
+}
+
+export function thaw<Data>(text: string): Data {
+  return decode(JSON.parse(text)) as Data
+}
+
+/** Whether it is all in memory, and so can be sent twice. */
+export function isRepeatable({ payload, part }: Representation): boolean {
+  const content = part?.data instanceof Media ? part.data.content : (part?.data ?? payload)
+  return !(typeof content === 'object' && content !== null && Symbol.asyncIterator in content)
+}
+
+// Anything but a JSON scalar becomes a list that starts with its kind.
+function encode(value: unknown, depth: number): unknown {
+  if (typeof value === 'bigint') return ['bigint', String(value)]
+  if (typeof value !== 'object')
+    return ['undefined', 'function', 'symbol'].includes(typeof value) ? ['undefined'] : value
+  if (value instanceof Date) return ['date', value.getTime()]
+  if (value instanceof Uint8Array) return ['bytes', asBuffer(value).toString('base64')]
+  if (value instanceof Media) return ['media', encode(value.content, depth), value.contentType]
+  assertNoCycle(depth)
+  const inner = (item: unknown): unknown => encode(item, depth + 1)
+  if (value instanceof Map || value instanceof Set)
+    return [value instanceof Map ? 'map' : 'set', [...value].map(inner)]
+
+  const simple = simplify(value)
+  if (typeof simple !== 'object' || simple === null) return simple ?? null
+  if (Array.isArray(simple)) return ['list', simple.map(inner)]
+  return [
+    isVerbatim(simple) ? 'dictionary' : 'record',
+    Object.entries(simple).map(([key, member]) => [key, inner(member)]),
+  ]
+}
+
+function decode(value: unknown): unknown {
+  if (!Array.isArray(value)) return value
+  const [kind, content, type] = value
+  if (kind === 'record' || kind === 'dictionary') {
+    const record = Object.fromEntries(
+      content.map(([key, member]: [string, unknown]) => [key, decode(member)]),
+    )
+    return kind === 'dictionary' ? verbatim(record) : record
+  }
+  if (kind === 'list') return content.map(decode)
+  if (kind === 'map') return new Map(content.map(decode))
+  if (kind === 'set') return new Set(content.map(decode))
+  if (kind === 'date') return new Date(content ?? Number.NaN)
+  if (kind === 'bigint') return BigInt(content)
+  if (kind === 'bytes') return Buffer.from(content, 'base64')
+  return kind === 'media' ? new Media(decode(content) as Buffer, type) : undefined
+}

@@ -1,0 +1,61 @@
+import { createHash } from 'node:crypto'
+import type { IncomingHttpHeaders } from 'node:http'
+import { isItemStream } from '../core/data/item-stream.js'
+import { Media } from '../core/data/media.js'
+import { toPlainData } from '../core/data/plain-data.js'
+import type { Representation } from '../core/http/request-source.js'
+
+/** The hash of a resource's own data, which is the same in every format. Empty for a stream. */
+export function stateOf(data: unknown): string {
+  const content = data instanceof Media ? data.content : data
+  if (isItemStream(content)) return ''
+  return shortHash(data instanceof Media ? (content as Buffer) : JSON.stringify(toPlainData(data)))
+}
+
+/** It differs for each representation. `If-Match` goes by its first half, so that a tag from any format will do. */
+export function etagOf(state: string, { contentType = '', payload }: Representation): string | undefined {
+  return state && (typeof payload === 'string' || Buffer.isBuffer(payload))
+    ? `"${state}.${shortHash(contentType, payload)}"`
+    : undefined
+}
+
+/** The tags of `If-Match` or `If-None-Match`, each as it is written. */
+export function tagsIn(header: string): string[] {
+  return header.trim() === '*' ? ['*'] : (header.match(/(?:W\/)?"[^"]*"/g) ?? [])
+}
+
+export function withoutWeakness(tag: string): string {
+  return tag.startsWith('W/') ? tag.slice(2) : tag
+}
+
+/** RFC 9110, 13.2.2. `isExact` is false if something else had this same date. */
+export function isNotModified(
+  headers: IncomingHttpHeaders,
+  etag: unknown,
+  lastModified: unknown,
+  isExact: boolean,
+): boolean {
+  const { 'if-none-match': noneMatch, 'if-modified-since': since } = headers
+  // Proxies that compress turn a strong tag into a weak one (RFC 9110, 13.1.2).
+  if (noneMatch !== undefined)
+    return tagsIn(noneMatch).some(
+      (tag) => tag === '*' || withoutWeakness(tag) === withoutWeakness(String(etag)),
+    )
+  if (since === undefined) return false
+  const age = timeOf(since) - timeOf(lastModified)
+  return isExact ? age >= 0 : age > 0
+}
+
+/** `NaN` for what is no HTTP date: `Date.parse` alone would take "1" for one. */
+export function timeOf(header: unknown): number {
+  return typeof header === 'string' && /^[A-Z][a-z]{2}/.test(header)
+    ? Date.parse(header.replace(/(?: GMT)?$/, ' GMT'))
+    : Number.NaN
+}
+
+function shortHash(...parts: (string | Buffer)[]): string {
+  return parts
+    .reduce((hash, part) => hash.update(part), createHash('sha256'))
+    .digest('base64url')
+    .slice(0, 22)
+}
