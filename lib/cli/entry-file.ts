@@ -12,7 +12,7 @@ import { type Invocation, UsageError } from './command.js'
 
 const USUAL_FILES = ['', 'src/'].flatMap((folder) =>
   ['app', 'server', 'main', 'index'].flatMap((name) =>
-    ['ts', 'mts', 'js', 'mjs'].map((extension) => `${folder}${name}.${extension}`),
+    ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((extension) => `${folder}${name}.${extension}`),
   ),
 )
 
@@ -26,20 +26,19 @@ export async function withApis<Result>(
   const file = findFile(values.app ?? positionals[0])
   const [servers, apis]: [FastifyInstance[], Restful[]] = [[], []]
   subscribe(STARTED, (scope) => apis.push((scope as FastifyInstance).restful))
-  const askedToListen = new Promise<void>((resolve) => {
-    subscribe('fastify.initialization', (message) =>
-      servers.push(quieten((message as { fastify: FastifyInstance }).fastify, resolve)),
-    )
-  })
   // What the application prints must not end up in the command's own output.
   globalThis.console = new Console(process.stderr)
 
+  const { exit } = process
   try {
-    await Promise.race([askedToListen, runFile(file, () => servers.length > 0)])
+    await Promise.race([untilItListens(servers), runFile(file)])
     for (const server of servers) await server.ready()
-    if (apis.length === 0) throw noApi(file)
-    return await use(apis)
+    if (apis.length > 0) return await use(apis)
+    throw new UsageError(
+      `${file} starts no API. Have it listen, or export a Fastify server, a function that builds one, or the options of restful.`,
+    )
   } finally {
+    process.exit = exit
     for (const server of servers) await server.close().catch(() => {})
   }
 }
@@ -63,29 +62,55 @@ function findFile(given: string | undefined): string {
   return resolve(file)
 }
 
-function quieten(server: FastifyInstance, onListen: () => void): FastifyInstance {
-  server.log.level = 'silent'
-  // It never settles, so that what would follow a real start does not run.
-  server.listen = () => new Promise(() => onListen())
-  return server
+/** Rejects however the application gives up: by throwing, or by logging an error and exiting. */
+function untilItListens(servers: FastifyInstance[]): Promise<void> {
+  return new Promise((resolve, reject) => {
+    let logged: unknown
+    subscribe('fastify.initialization', (message) => {
+      const server = (message as { fastify: FastifyInstance }).fastify
+      servers.push(server)
+      server.log.level = 'silent'
+      server.log.error = server.log.fatal = (details: unknown) => {
+        logged = (details as { err?: unknown })?.err ?? details
+      }
+      // It never settles, so that what would follow a real start does not run.
+      server.listen = () => new Promise(() => resolve())
+    })
+    process.on('uncaughtException', reject)
+    process.exit = ((code?: number) =>
+      reject(logged ?? new Error(`The application exited with code ${code} while it was starting`))) as never
+  })
 }
 
-async function runFile(file: string, hasServer: () => boolean): Promise<void> {
+async function runFile(file: string): Promise<void> {
   if (/\.[cm]?tsx?$/.test(file)) await registerTsx(file)
-  const { default: outer } = await import(pathToFileURL(file).href)
-  // A file that was compiled to CommonJS has its own default inside.
-  const given = outer?.default ?? outer
+  const module = await import(pathToFileURL(file).href)
+  // A file that was compiled to CommonJS has its own exports inside.
+  const members = module.default?.__esModule ? module.default : module
+  const given = members.default ?? Object.values(members).find(isServer)
   const exported = typeof given === 'function' && given.length === 0 ? await given() : given
-  const isOptions =
-    isRecord(exported) && ('presenters' in exported || 'routes' in exported) && !('register' in exported)
+  if (isServer(exported)) return
+
+  const isOptions = isRecord(exported) && ('presenters' in exported || 'routes' in exported)
   if (isOptions || typeof exported === 'function') {
-    const [{ default: Fastify }, { restful }] = await Promise.all([import('fastify'), import('../plugin.js')])
-    await (isOptions ? Fastify().register(restful, exported) : Fastify().register(exported as never))
-  } else if (!exported?.register) {
+    const { default: Fastify } = await import('fastify')
+    await (isOptions
+      ? Fastify().register(await pluginSeenBy(file), exported)
+      : Fastify().register(exported as never))
+  } else {
     // An async main() may still be at work. It either asks to listen, or leaves nothing to wait for.
     await new Promise((resolve) => process.once('beforeExit', resolve))
-    if (!hasServer()) throw noApi(file)
   }
+}
+
+function isServer(value: unknown): boolean {
+  return isRecord(value) && typeof value.register === 'function' && typeof value.inject === 'function'
+}
+
+// Under tsx, CommonJS gets a copy of this package of its own, and its presenters fit only that.
+async function pluginSeenBy(file: string): Promise<typeof import('../plugin.js').restful> {
+  const require = createRequire(file)
+  return (file in require.cache ? require('restful-kit') : await import('../plugin.js')).restful
 }
 
 // The project's own copy, which is the one that runs it otherwise.
@@ -103,10 +128,4 @@ function attemptToResolve(from: string): string | undefined {
   } catch {
     return undefined
   }
-}
-
-function noApi(file: string): Error {
-  return new UsageError(
-    `${file} starts no API. Have it listen, or export as its default a Fastify server, a function that builds one, or the options of restful.`,
-  )
 }

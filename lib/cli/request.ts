@@ -1,6 +1,7 @@
+import { isUtf8 } from 'node:buffer'
 import { STATUS_CODES } from 'node:http'
 import { Readable } from 'node:stream'
-import { text } from 'node:stream/consumers'
+import { buffer } from 'node:stream/consumers'
 import { pipeline } from 'node:stream/promises'
 import type { Application } from '../core/application/application.js'
 import { isKnown, locate } from '../core/application/uris.js'
@@ -13,11 +14,17 @@ import { type Command, type Invocation, print, UsageError } from './command.js'
 import { withApis } from './entry-file.js'
 import { readRequestFlags } from './request-flags.js'
 
+let hasFailed = false
+
 const LOG: Logger = {
   debug() {},
   info() {},
   warn: (...details: unknown[]) => console.error(...details),
-  error: (details: object | string) => console.error((details as { err?: unknown }).err ?? details),
+  error(details: object | string) {
+    // An event stream has sent its 200 by the time that it fails.
+    hasFailed = true
+    console.error((details as { err?: unknown }).err ?? details)
+  },
 }
 
 export function requestCommand(method: string): Command {
@@ -58,7 +65,7 @@ export function requestCommand(method: string): Command {
           invocation,
           method === 'HEAD',
         )
-        return answer.status < 400 ? 0 : 1
+        return answer.status < 400 && !(hasFailed && answer.payload instanceof Readable) ? 0 : 1
       })
     },
   }
@@ -84,7 +91,9 @@ async function show(
   const headers = { ...(contentType && { 'content-type': contentType }), ...own }
   const content = payload instanceof Readable ? payload : Readable.from([payload])
   if (values.json) {
-    const body = await text(content)
+    const bytes = await buffer(content)
+    if (!isUtf8(bytes)) return void (await print({ status, headers, base64: bytes.toString('base64') }))
+    const body = bytes.toString()
     return void (await print({
       status,
       headers,

@@ -130,11 +130,15 @@ export function without(schema: Bundle, names: readonly string[]): Bundle {
 
 // From draft-07, and from OpenAPI 3.0's `nullable`.
 function upgrade(given: DataRecord): DataRecord {
-  const { nullable, additionalItems, ...node } = Object.fromEntries(
+  const { nullable, additionalItems, dependencies, ...node } = Object.fromEntries(
     Object.entries(given).filter(([name]) => !DROPPED.includes(name)),
   )
   if (nullable === true && node.type) node.type = [node.type, 'null'].flat()
   if (typeof given.id === 'string') node.title ??= given.id
+  for (const [name, dependency] of Object.entries(dependencies ?? {})) {
+    const keyword = Array.isArray(dependency) ? 'dependentRequired' : 'dependentSchemas'
+    node[keyword] = { ...(node[keyword] as object), [name]: dependency }
+  }
   if (!Array.isArray(node.items)) return node
   const { items, ...rest } = node
   return { ...rest, prefixItems: items, ...(additionalItems !== undefined && { items: additionalItems }) }

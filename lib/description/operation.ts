@@ -1,7 +1,10 @@
+import { types } from 'node:util'
+import type { ActionPlan } from '../core/application/action-plan.js'
 import type { Endpoint } from '../core/application/endpoint.js'
 import { inputKeyOnWire } from '../core/conventions/convention.js'
 import { type DataRecord, getOwn } from '../core/data/records.js'
 import type { FilterKey } from '../core/filter/query-filter.js'
+import { Mime } from '../core/mapping/mapper.js'
 import type { MaskNode, Parameter as MaskParameter } from '../core/routing/mask-nodes.js'
 import { encodePath } from '../core/routing/path-text.js'
 import type { RouteCandidate } from '../core/routing/route-candidate.js'
@@ -29,6 +32,8 @@ export interface Operation {
   readonly body: Bundle | undefined
   readonly output: Bundle | undefined
   readonly isPaged: boolean
+  /** If so, `output` is the list, whether the schema describes that or one item. */
+  readonly isStream: boolean
 }
 
 /** Gives a field's description from the action's and the schema's words for it, in a feature's own order. */
@@ -110,7 +115,12 @@ export function describeOperation(
     path: `/${shape.segments.map((segment) => segment.map(toTemplate).join('')).join('/')}`,
     parameters: [...parameters, ...filterParameters(filterKeys, endpoint, parameters)],
     body: hasBody ? (rest ?? { root: {}, definitions: {} }) : undefined,
-    output: whole && isItem !== undefined ? narrow(whole, isItem) : whole,
+    output: isStream(endpoint)
+      ? whole && asList(whole)
+      : whole && isItem !== undefined
+        ? narrow(whole, isItem)
+        : whole,
+    isStream: isStream(endpoint),
     isPaged: filterKeys.includes('limit'),
   }
 }
@@ -119,6 +129,20 @@ export function describeOperation(
 export function toTemplate(node: MaskNode): string {
   if (node.kind === 'parameter') return node.name ? `{${node.name}}` : encodePath(node.written ?? '')
   return node.kind === 'literal' ? encodePath(node.text) : ''
+}
+
+// Only running it would show that any other action returns one.
+export function isStream({ presenter, action, offer }: ActionPlan): boolean {
+  return (
+    types.isGeneratorFunction(presenter.type.prototype[action.methodName]) ||
+    offer.types.some((it) => it === Mime.NDJSON || it === Mime.EVENTS)
+  )
+}
+
+function asList(output: Bundle): Bundle {
+  return dereference(output.root, output).type === 'array'
+    ? output
+    : { ...output, root: { type: 'array', items: output.root } }
 }
 
 function filterParameters(

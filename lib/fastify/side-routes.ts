@@ -40,6 +40,14 @@ export async function addSideRoutes(
 
     for (const { method = ['GET'], url, answer } of routes) {
       assertFree(application, method, scope.prefix + url, feature)
+      if (method.some((it) => scope.hasRoute({ method: it, url: scope.prefix + url }))) {
+        throw startupError(
+          'RK_ROUTE_CONFLICT',
+          `${method} ${scope.prefix}${url}`,
+          'another Fastify route',
+          feature,
+        )
+      }
       scope.route({
         method,
         url,

@@ -32,7 +32,7 @@ export function createExtension(
       const { links, embeds } = declarationsOf(plan)
       return [
         ...links.map((it) => ({ ...it, target: it.href })),
-        ...embeds.map((it) => ({ ...it, target: it.src })),
+        ...embeds.map((it) => ({ ...it, target: it.src, isEmbed: true })),
       ]
     },
   }

@@ -1,11 +1,11 @@
 import type { ActionPlan } from '../core/application/action-plan.js'
 import type { Application } from '../core/application/application.js'
 import { named, type Step } from '../core/application/step.js'
-import { isKnown, locate, publicUrlOf } from '../core/application/uris.js'
+import { assertReachable, toPublicHref } from '../core/application/uris.js'
 import { simplify } from '../core/data/plain-data.js'
 import { type DataRecord, isRecord } from '../core/data/records.js'
 import { check, checkOptions, FLAG, required, TEXT } from '../core/errors/option-checks.js'
-import { startupError } from '../core/errors/startup-error.js'
+
 import { labelOf } from '../core/presenter/action-description.js'
 import { isUriTemplate, UriTemplate } from '../core/routing/uri-template.js'
 import type { Declarations } from './declarations.js'
@@ -31,26 +31,19 @@ export function placeRelations(
     return {
       attributes,
       templated,
-      template: new UriTemplate(/^\/(?!\/)|^app:/.test(href) ? publicUrlOf(locate(href, application)) : href),
+      template: new UriTemplate(toPublicHref(href, application)),
     }
   })
   const embeds = declarations.embeds.map((embed) => {
     checkOptions(`@Embed on ${labelOf(plan)}`, embed, EMBED)
-    // A misspelt one would be left out in silence, as any that is not found.
-    const isElsewhere = /^app:\/\/(?!self\b)/.test(embed.src)
-    if (
-      !isElsewhere &&
-      (/^\w+:\/\/(?!self\b)/.test(embed.src) || !isKnown(application, locate(embed.src, application).url))
-    ) {
-      throw startupError('RK_EMBED_UNKNOWN', labelOf(plan), embed.src)
-    }
+    assertReachable(embed.src, application, labelOf(plan))
     return { rel: embed.rel, template: new UriTemplate(embed.src) }
   })
   if (links.length + embeds.length === 0) return undefined
 
-  return named('placeRelations', ({ data, argument, response, usedFilter }) => {
+  return named('placeRelations', ({ data, argument, params, bound, response, usedFilter }) => {
     const whole = usedFilter?.lastPick && usedFilter.lastPick.part === data ? usedFilter.lastPick.whole : data
-    const placesFor = placesIn(simplify(whole), isRecord(argument) ? argument : {})
+    const placesFor = placesIn(simplify(whole), isRecord(argument) ? argument : {}, { ...params, ...bound })
     for (const { attributes, templated, template } of links) {
       for (const { values, item } of templated ? [{ values: {} } as Place] : placesFor(template)) {
         const href = template.expandKnown(values)
@@ -68,14 +61,18 @@ export function placeRelations(
   })
 }
 
-// On a list, what the argument cannot fill belongs to the items that can.
-function placesIn(data: unknown, argument: DataRecord): (template: UriTemplate) => Place[] {
+// On a list, what the URL's own parameters cannot fill belongs to the items that can.
+function placesIn(
+  data: unknown,
+  argument: DataRecord,
+  params: DataRecord,
+): (template: UriTemplate) => Place[] {
   const valuesOf = (item: unknown): DataRecord => ({ ...argument, ...(isRecord(item) ? item : {}) })
   const whole = [{ values: valuesOf(data) }]
   if (!Array.isArray(data)) return () => whole
   const items = data.map((it, item) => ({ values: valuesOf(simplify(it)), item }))
   return (template) =>
-    template.lacks(argument).length === 0
+    template.lacks(params).length === 0
       ? whole
       : items.filter(({ values }) => template.lacks(values).length === 0)
 }

@@ -1,6 +1,7 @@
 import { STATUS_CODES } from 'node:http'
 import type { RichFormat } from '../core/application/extension.js'
 import type { Settings } from '../core/application/settings.js'
+import { streamTypesOf } from '../core/application/streaming.js'
 import { type DataRecord, isRecord } from '../core/data/records.js'
 import { xmlMapper } from '../core/mapping/formats.js'
 import { Mime } from '../core/mapping/mapper.js'
@@ -93,16 +94,22 @@ export class OperationWriter {
     }
   }
 
-  #successes({ endpoint, output, isPaged }: Operation): DataRecord {
+  #successes({ endpoint, output, isPaged, isStream }: Operation): DataRecord {
     const status = endpoint.usualStatus
     const schema = output ? this.#schemas.place(opened(output)) : {}
     const schemaIn = (type: string): DataRecord => {
+      if (isStream) return type === Mime.JSON ? schema : { type: 'string', 'x-item-schema': schema.items }
       const { render, describe } = endpoint.offer.byType(type) as Partial<RichFormat>
       return render ? (describe?.(schema) ?? { type: 'string' }) : this.#inFormat(schema, type)
     }
-    const content = Object.fromEntries(endpoint.offer.types.map((type) => [type, { schema: schemaIn(type) }]))
+    const content = Object.fromEntries(
+      (isStream ? streamTypesOf(endpoint) : endpoint.offer.types).map((type) => [
+        type,
+        { schema: schemaIn(type) },
+      ]),
+    )
     const hasContent = status !== 204 && status !== 304 && endpoint.method !== 'HEAD'
-    const mayBeEmpty = !endpoint.output && !isPaged && endpoint.options.status === undefined
+    const mayBeEmpty = !endpoint.output && !isStream && !isPaged && endpoint.options.status === undefined
     return {
       [status]: {
         description: STATUS_CODES[status] ?? 'Success',
@@ -162,7 +169,9 @@ export class OperationWriter {
 // A client should not break on a field that is added later, or on an embed.
 function opened({ root, definitions }: Bundle): Bundle {
   const open = (node: DataRecord): DataRecord => {
-    const { additionalProperties, ...rest } = mapSubschemas(node, open)
+    const { additionalProperties, oneOf, ...others } = mapSubschemas(node, open)
+    // Once they are open, a value may fit several branches.
+    const rest = oneOf ? { ...others, ...(others.anyOf ? { oneOf } : { anyOf: oneOf }) } : others
     return additionalProperties ? { ...rest, additionalProperties } : rest
   }
   return {

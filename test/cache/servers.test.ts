@@ -115,7 +115,7 @@ test(
   async (t) => {
     const { presenters, runs } = createShop()
     const redis = await startRedis(t, scratchFolder(t))
-    const [writer, reader] = await twoServers(t, redis.url, presenters, { timeout: 0.3 })
+    const [writer, reader] = await twoServers(t, redis.url, presenters)
     const versionAt = async (api) => (await api.get('/items/1')).json().version
     assert.deepEqual([await versionAt(writer), await versionAt(reader), runs], [0, 0, ['read']])
 

@@ -51,6 +51,7 @@ test('an entry file may listen, or export options, a server, a function or a plu
     'export default async (app) => { await app.register(restful, options) }',
     "await Fastify().register(restful, options).listen({ port: 0 }); throw new Error('went on')",
     'Fastify().register(restful, options)',
+    'export const app = Fastify().register(restful, options); setInterval(() => {}, 1000)',
   ]
   for (const ending of endings) {
     const cwd = scratchFolder(t, { 'src/app.js': PRESENTER + ending }, { insideProject: true })
@@ -63,6 +64,9 @@ test('exit codes are 1 for a start-up error and 2 for wrong usage', async (t) =>
   const files = {
     'good.ts': `${PRESENTER}export default options`,
     'bad.ts': `${PRESENTER}export default { ...options, prefx: 1 }`,
+    'common.cts': `${PRESENTER}export default options`,
+    'exits.js': `${PRESENTER}const app = Fastify(); try { await app.register(restful, {}) } catch (e) { app.log.error(e); process.exit(1) }`,
+    'rejects.js': `${PRESENTER}(async () => await Fastify().register(restful, {}))()`,
     'none.js': '',
     'throws.js': "throw new Error('boom')",
   }
@@ -70,6 +74,9 @@ test('exit codes are 1 for a start-up error and 2 for wrong usage', async (t) =>
   const cases = [
     ['check good.ts --json', 0, /"routes": 1/],
     ['check bad.ts --json', 1, /"code": "RK_OPTION_UNKNOWN"/],
+    ['check common.cts', 0, /1 route/],
+    ['check exits.js --json', 1, /"code": "RK_OPTION_INVALID"/],
+    ['check rejects.js --json', 1, /"code": "RK_OPTION_INVALID"/],
     ['check throws.js', 1, /boom/],
     ['check none.js', 2, /starts no API/],
     ['check', 2, /--app/],

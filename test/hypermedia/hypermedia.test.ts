@@ -180,11 +180,54 @@ test('a misspelt embed or a malformed template fails start-up', async (t) => {
     return { presenters: [ItPresenter] }
   }
   for (const src of ['/thngs/{id}', '/things', 'https://example.com/things/1'])
-    await assertStartupError(t, presenterWith(Embed({ rel: 'a', src })), 'RK_EMBED_UNKNOWN')
+    await assertStartupError(t, presenterWith(Embed({ rel: 'a', src })), 'RK_RESOURCE_UNKNOWN')
   await assertStartupError(
     t,
     presenterWith(Link({ rel: 'a', href: '/things/{id' })),
     'RK_OPTION_INVALID',
     /"href"/,
   )
+})
+
+test('embeds work with fields, transforms, a filtered list and a prefix', async (t) => {
+  const loads = []
+  const output = z.object({ id: z.int(), n: z.int().transform(String) })
+  class MixedPresenter extends ResourcePresenter {
+    @GET('users/<id>') user({ id }) {
+      return { name: loads.push(id) && id }
+    }
+    @Embed({ rel: 'author', src: '/users/{authorId}' }) @GET('one', { output }) async one() {
+      this.response.link('up', '/users/1')
+      await this.client.get('/users/1')
+      return this.requestFilter.pick({ id: 1, n: 7, authorId: 7 })
+    }
+    @Embed({ rel: 'author', src: '/users/{authorId}' })
+    @GET('list', { input: z.object({ authorId: z.int() }) })
+    list() {
+      return [{ authorId: 7 }]
+    }
+    @GET('thrice') thrice() {
+      return {
+        a: this.client.get('/users/9'),
+        inner: [this.client.get('/api/users/9'), this.client.get('app://self/users/9')],
+      }
+    }
+  }
+  const api = await serve(t, { presenters: [MixedPresenter], prefix: 'api' })
+  const picked = await api.get('/api/one?fields=n,author')
+  assert.deepEqual(
+    [picked.json(), picked.headers.link],
+    [{ n: '7', author: { name: '7' } }, '</api/users/1>; rel="up"'],
+  )
+  assert.deepEqual((await api.get('/api/list?authorId=7')).json(), [{ authorId: 7, author: { name: '7' } }])
+  await api.get('/api/thrice')
+  assert.deepEqual(
+    loads.filter((id) => id === '9'),
+    ['9'],
+  )
+
+  class UnboundPresenter extends ResourcePresenter {
+    @GET('it', { bind: { name: 'app://self/mee#name' } }) read() {}
+  }
+  await assertStartupError(t, { presenters: [UnboundPresenter] }, 'RK_RESOURCE_UNKNOWN', /mee/)
 })

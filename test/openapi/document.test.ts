@@ -227,3 +227,23 @@ test('a missing API, title or profile fails start-up', async (t) => {
   await assert.rejects(describe(t, [], { info: {} }), { code: 'RK_OPTION_INVALID' })
   await assert.rejects(describe(t, [], { alps: 'absent.xml' }), { code: 'RK_PROFILE_INVALID' })
 })
+
+test('a stream is a list in its own formats, and exclusive branches stay valid', async (t) => {
+  const [Short, Long] = [z.strictObject({ a: z.string() }), z.strictObject({ a: z.string(), b: z.string() })]
+  class ItPresenter extends ResourcePresenter {
+    @GET('rows', { output: Short }) async *rows() {}
+    @GET('either', { output: z.xor([Short, Long]) }) either() {
+      return { a: '1', b: '2' }
+    }
+  }
+  const { paths, get } = await describe(t, [ItPresenter])
+  const rows = paths['/rows'].get.responses[200]
+  assert.deepEqual(
+    [Object.keys(rows.content), jsonOf(rows).type],
+    [['application/json', 'application/x-ndjson', 'text/event-stream'], 'array'],
+  )
+  assert.deepEqual(
+    [(await get('/either')).json(), jsonOf(paths['/either'].get.responses[200]).anyOf.length],
+    [{ a: '1', b: '2' }, 2],
+  )
+})

@@ -21,6 +21,7 @@ import { printMask } from '../routing/mask-nodes.js'
 import { decodePath, literalStartOf } from '../routing/path-text.js'
 import { type RouteMatch, RouteTable } from '../routing/route-table.js'
 import { type ActionPlan, planAction, planWithoutAction, type RequestPlan } from './action-plan.js'
+import { assertBoundResourcesExist } from './bound-parameters.js'
 import { type Endpoint, toEndpoint } from './endpoint.js'
 import { Exchange, type Surroundings } from './exchange.js'
 import type { Extension } from './extension.js'
@@ -128,6 +129,7 @@ export class Application implements Surroundings {
     this.log = log
     this.mountPath = literalStartOf(`${outerPrefix}/${settings.prefix}`)
     this.#planWithoutAction = planWithoutAction(settings)
+    for (const endpoint of this.endpoints) assertBoundResourcesExist(endpoint, this)
   }
 
   /** Turns a feature on, unless it is on already. Call it before the first request. */

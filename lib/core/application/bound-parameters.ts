@@ -5,8 +5,9 @@ import { startupError } from '../errors/startup-error.js'
 import { labelOf } from '../presenter/action-description.js'
 import { UriTemplate } from '../routing/uri-template.js'
 import type { ActionPlan } from './action-plan.js'
-import type { Exchange } from './exchange.js'
+import type { Exchange, Surroundings } from './exchange.js'
 import { named, type Step } from './step.js'
+import { assertReachable } from './uris.js'
 
 type Read = (exchange: Exchange) => unknown
 
@@ -26,6 +27,12 @@ export function bindParameters(plan: ActionPlan): Step {
     )
     exchange.argument = Object.fromEntries(argument)
   })
+}
+
+export function assertBoundResourcesExist(plan: ActionPlan, app: Surroundings): void {
+  for (const source of Object.values(plan.options.bind ?? {})) {
+    if (typeof source === 'string') assertReachable(source, app, labelOf(plan))
+  }
 }
 
 function readerFor(source: BoundSource, plan: ActionPlan): Read {

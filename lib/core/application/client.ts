@@ -7,7 +7,7 @@ import { HttpError } from '../errors/http-error.js'
 import type { CallOptions, ResourceClient, ResourceResult } from '../http/resource-client.js'
 import type { ResourcePart } from '../http/resource-part.js'
 import { assertSound, EMPTY_BODY, type ParsedBody } from '../mapping/request-body.js'
-import { Embedding, type LoadedPart, withEmbedsAsFields } from './embedding.js'
+import { Embedding, type LoadedPart, type LoadedParts, withEmbedsAsFields } from './embedding.js'
 import type { Exchange, Surroundings } from './exchange.js'
 import { expandUri, locate, type Target } from './uris.js'
 
@@ -24,6 +24,7 @@ export class Client implements ResourceClient {
   hasMadeLazy = false
   readonly #app: Surroundings
   readonly #caller: Caller
+  readonly #parts: LoadedParts = new Map()
 
   constructor(app: Surroundings, caller: Caller) {
     this.#app = app
@@ -103,6 +104,7 @@ export class Client implements ResourceClient {
     return new Embedding(
       (target) => this.load('GET', target, undefined, options, isEmbed),
       this.#app.settings.limits,
+      this.#parts,
     )
   }
 

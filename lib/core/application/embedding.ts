@@ -24,14 +24,18 @@ export interface Resource extends LoadedPart {
   readonly embedded: readonly Embedded[]
 }
 
+/** By application and URL. */
+export type LoadedParts = Map<unknown, Map<string, Promise<LoadedPart>>>
+
 /** Loads the embeds of one request. Each part is loaded alone and once, so no two loads ever wait for each other. */
 export class Embedding {
   readonly #load: (target: Target) => Promise<LoadedPart>
   readonly #limits: Limits
-  readonly #parts = new Map<unknown, Map<string, Promise<LoadedPart>>>()
+  readonly #parts: LoadedParts
   #count = 0
 
-  constructor(load: (target: Target) => Promise<LoadedPart>, limits: Limits) {
+  constructor(load: (target: Target) => Promise<LoadedPart>, limits: Limits, parts: LoadedParts) {
+    this.#parts = parts
     this.#load = load
     this.#limits = limits
   }
@@ -44,14 +48,14 @@ export class Embedding {
         trail.some((it) => isSameTarget(it, target)) ||
         trail.length > this.#limits.embedDepth ||
         ++this.#count > this.#limits.embeds
-      const inner = isCut ? undefined : await this.#loadOnce(target)
+      const inner = isCut ? undefined : await this.loadOnce(target)
       if (inner && !isToBeShown(inner, embed.uri)) return []
       return [{ ...embed, href: publicUrlOf(target), resource: inner && (await this.compose(inner, trail)) }]
     })
     return { ...part, embedded: (await Promise.all(embedded)).flat() }
   }
 
-  #loadOnce(target: Target): Promise<LoadedPart> {
+  loadOnce(target: Target): Promise<LoadedPart> {
     const parts = this.#parts.get(target.app) ?? new Map<string, Promise<LoadedPart>>()
     const part = parts.get(keyOf(target)) ?? this.#load(target)
     this.#parts.set(target.app, parts.set(keyOf(target), part))
@@ -80,7 +84,9 @@ export function withEmbedsAsFields({ data, embedded }: Resource): unknown {
   const value = simplify(data ?? {})
   if (!Array.isArray(value)) return withFields(value, embedded)
   const byItem = groupBy(embedded, ({ item }) => item)
-  return value.map((it, index) => withFields(simplify(it), byItem.get(index) ?? []))
+  return value.map((it, index) =>
+    withFields(simplify(it), [...(byItem.get(undefined) ?? []), ...(byItem.get(index) ?? [])]),
+  )
 }
 
 export function groupBy<Item, Key>(items: readonly Item[], keyFor: (item: Item) => Key): Map<Key, Item[]> {

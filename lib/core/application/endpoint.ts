@@ -27,8 +27,12 @@ export function toEndpoint(
 
   const hooks = extensions.flatMap((it) => it.hooksFor?.(plan) ?? [])
   const wrap = (step: Step): Step => extensions.reduce((inner, it) => it.wrapStep?.(inner) ?? inner, step)
+  const embedded = extensions
+    .flatMap((it) => it.relationsOf?.(plan) ?? [])
+    .flatMap(({ rel, isEmbed }) => (isEmbed ? [rel] : []))
   return {
     ...plan,
+    filter: embedded.length > 0 ? { ...plan.filter, embedded } : plan.filter,
     offer,
     description: describeAction(plan, offer.types, plan.access),
     beforeSend: hooks.flatMap(({ beforeSend }) => beforeSend ?? []).reverse(),

@@ -34,7 +34,7 @@ import { Delivery } from './delivery.js'
 import type { Extension } from './extension.js'
 import type { Links } from './links.js'
 import type { Settings } from './settings.js'
-import { expandUri } from './uris.js'
+import { expandUri, toPublicHref } from './uris.js'
 
 /** What all requests to one application share. */
 export interface Surroundings {
@@ -260,6 +260,10 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
   link(target: string, params?: LinkParams): string {
     const { presenter } = this.plan as Partial<ActionPlan>
     return this.app.links.url(target, params, { presenter, source: this.source })
+  }
+
+  toPublicHref(href: string): string {
+    return toPublicHref(href, this.app)
   }
 
   expandUri(uri: string, params: DataRecord | undefined): string {

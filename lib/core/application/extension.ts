@@ -33,6 +33,7 @@ export interface DeclaredRelation {
   readonly rel: string
   readonly target: string
   readonly title?: string
+  readonly isEmbed?: boolean
 }
 
 /** How a feature takes part in one application's requests, without the core knowing of it. */

@@ -65,7 +65,7 @@ function chooseType(exchange: Exchange): string {
   return type ?? Mime.JSON
 }
 
-function streamTypesOf({ options }: Partial<ActionPlan>): string[] {
+export function streamTypesOf({ options }: Partial<ActionPlan>): string[] {
   return options?.produces
     ? [options.produces].flat().filter((type) => getOwn(STREAM_FORMATS, type))
     : Object.keys(STREAM_FORMATS)

@@ -1,6 +1,7 @@
 import { inputKeyOnWire } from '../conventions/convention.js'
 import { toPlainData } from '../data/plain-data.js'
 import { type DataRecord, getOwn } from '../data/records.js'
+import { startupError } from '../errors/startup-error.js'
 import { writeForm } from '../mapping/form.js'
 import { literalText, spansSlashes } from '../routing/path-shapes.js'
 import { decodePath, splitTarget } from '../routing/path-text.js'
@@ -46,6 +47,21 @@ export function locate(uri: string, from: Surroundings): Target {
   const path = url.startsWith('/') ? url : `/${url}`
   const isShort = app.mountPath !== '' && !isKnown(app, path) && isKnown(app, app.mountPath + path)
   return { app, url: isShort ? app.mountPath + path : path }
+}
+
+/** A misspelt one would pass for a resource that is not found. A mounted application may not have started yet. */
+export function assertReachable(uri: string, app: Surroundings, user: string): void {
+  const name = APP_URI.exec(uri)?.[1] ?? 'self'
+  const isReachable =
+    name === 'self'
+      ? !/^(?!app:)\w*:?\/\//.test(uri) && isKnown(app, locate(uri, app).url)
+      : getOwn(app.settings.mounts, name)
+  if (!isReachable) throw startupError('RK_RESOURCE_UNKNOWN', user, uri)
+}
+
+/** A path of this process as a client has to write it. Any other link stays as it is. */
+export function toPublicHref(href: string, app: Surroundings): string {
+  return /^\/(?!\/)|^app:/.test(href) ? publicUrlOf(locate(href, app)) : href
 }
 
 /** Where a client finds it. */

@@ -4,15 +4,19 @@ import type { ResourceResult } from '../http/resource-client.js'
 export class LazyRequest implements Promise<ResourceResult> {
   readonly [Symbol.toStringTag] = 'LazyRequest'
   readonly uri: string
-  /** Whether its URI says all there is to it, as an embed's must. */
-  readonly isPlain: boolean
+  readonly #hasNoOptions: boolean
   readonly #start: () => Promise<ResourceResult>
   #result: Promise<ResourceResult> | undefined
 
-  constructor(uri: string, isPlain: boolean, start: () => Promise<ResourceResult>) {
+  constructor(uri: string, hasNoOptions: boolean, start: () => Promise<ResourceResult>) {
     this.uri = uri
-    this.isPlain = isPlain
+    this.#hasNoOptions = hasNoOptions
     this.#start = start
+  }
+
+  /** Whether its URI says all there is to it, as an embed's must. */
+  get isPlain(): boolean {
+    return this.#hasNoOptions && !this.#result
   }
 
   // biome-ignore lint/suspicious/noThenProperty: being awaited is what starts it

@@ -43,8 +43,8 @@ const CATALOGUE = {
     `The ${where} declares "${first}" and "${second}", which are both "${wire}" on the wire. Rename one.`,
   RK_BIND_UNSET: (action: string, name: string) =>
     `${action} binds the environment variable ${name}, which is not set. Set it, if only to empty text.`,
-  RK_EMBED_UNKNOWN: (action: string, src: string) =>
-    `${action} embeds ${src}, which no route of this application has. Give a path of this API, or app://name/path for one in "mounts".`,
+  RK_RESOURCE_UNKNOWN: (action: string, src: string) =>
+    `${action} needs ${src}, which no route or mount of this application has. Give a path of this API, or app://name/path for one in "mounts".`,
   RK_PROFILE_INVALID: (reason: string) =>
     `The ALPS profile cannot be read: ${reason}. Give its object, or the path or file URL of its XML or JSON.`,
 

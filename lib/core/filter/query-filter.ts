@@ -21,6 +21,8 @@ export interface FilterSettings {
   readonly pagination: Pagination
   readonly convention: Convention
   readonly outputFields: () => readonly string[] | undefined
+  /** The relations of declared embeds, which `fields` may name too. */
+  readonly embedded?: readonly string[]
 }
 
 export class QueryFilter implements RequestFilter {
@@ -59,7 +61,9 @@ export class QueryFilter implements RequestFilter {
   }
 
   getFieldsList<Name extends string>(allowed?: readonly Name[]): Name[] {
-    this.chosenFields = [...new Set(this.#names('fields').map(this.#resolver('fields', allowed)))]
+    const { outputFields, embedded = [] } = this.#settings
+    const known: readonly string[] | undefined = allowed ?? outputFields()?.concat(embedded)
+    this.chosenFields = [...new Set(this.#names('fields').map(this.#resolver('fields', known)))]
     return [...this.chosenFields] as Name[]
   }
 

@@ -4,6 +4,7 @@ import type { FastifyReply } from 'fastify'
 import type { LinkAttributes, PlacedEmbed, PlacedLink, ResponseHeaders } from './resource-part.js'
 
 interface UriExpander {
+  toPublicHref(href: string): string
   expandUri(uri: string, params: Readonly<Record<string, unknown>> | undefined): string
 }
 
@@ -54,7 +55,7 @@ export class OutgoingResponse implements ResourceResponse {
   }
 
   link(rel: string, href: string, { title, type }: LinkAttributes = {}): void {
-    this.links.push({ rel, href, title, type })
+    this.links.push({ rel, href: this.#uris.toPublicHref(href), title, type })
   }
 
   embed(rel: string, uri: string, params?: Readonly<Record<string, unknown>>): void {

@@ -79,7 +79,9 @@ export class Shape {
 
   /** Of a union of objects, the first that this value is meant for. */
   variantFor(value: DataRecord): Shape {
-    return this.#variants.find(({ fits }) => fits(value))?.shape ?? this
+    if (this.#variants.length === 0) return this
+    const fitting = this.#variants.filter(({ fits }) => fits(value)).map(({ shape }) => shape)
+    return fitting.find((shape) => !shape.#refusesKeyOf(value)) ?? fitting[0] ?? this
   }
 
   /** The declared names by their spelling on the wire, which is more exact than converting back. */
@@ -94,6 +96,11 @@ export class Shape {
 
   withDescendants(): Shape[] {
     return [...this.#registry.shapes.values()]
+  }
+
+  #refusesKeyOf(value: DataRecord): boolean {
+    const isStrict = this.#alternatives.flat().some((node) => node.additionalProperties === false)
+    return isStrict && Object.keys(value).some((key) => !this.declares(key))
   }
 
   #link(): void {
