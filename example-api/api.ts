@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify'
 import { CrudRoute, MemoryStore, restful } from 'restful-kit'
 import { hypermediaModule } from 'restful-kit/hypermedia'
+import { mcp } from 'restful-kit/mcp'
 import { oauth2Server } from 'restful-kit/oauth2'
 import { openapi } from 'restful-kit/openapi'
 import { RedisStore } from 'restful-kit/redis'
@@ -11,6 +12,8 @@ import { loadSecrets } from './auth/secrets.js'
 import type { Config } from './config.js'
 import { databaseModule } from './database/database.js'
 import { WritesModule } from './writes.js'
+
+const PROFILE = new URL('profile.json', import.meta.url)
 
 export async function publishingApi(app: FastifyInstance, config: Config): Promise<void> {
   const secrets = await loadSecrets(config)
@@ -34,12 +37,13 @@ export async function publishingApi(app: FastifyInstance, config: Config): Promi
     panel: true,
   })
   await app.register(oauth2Server, { model, issuer: config.BASE_URL, authorize: askForConsent(editors) })
+  await app.register(mcp, { name: 'publishing', instructions: 'Articles and their comments.', alps: PROFILE })
   await app.register(openapi, {
     info: {
       title: 'Publishing API',
       version: '1.0.0',
       description: 'Articles and their comments. Anyone may read.',
     },
-    alps: new URL('profile.json', import.meta.url),
+    alps: PROFILE,
   })
 }

@@ -2,6 +2,7 @@ import { Action, Auth, HttpError, inject, Public, ResourcePresenter, Rule } from
 import { Cacheable, Idempotent } from 'restful-kit/cache'
 import { Link } from 'restful-kit/hypermedia'
 import { OAuth2Authentication } from 'restful-kit/oauth2'
+import { Tool } from 'restful-kit/tools'
 import { z } from 'zod'
 import { ArticleRepository } from '../articles/article-repository.js'
 import { CommentRepository } from '../articles/comment-repository.js'
@@ -13,6 +14,7 @@ const FIELDS = Article.keyof().options
 @Auth(OAuth2Authentication, { scopes: ['write'] })
 @Cacheable()
 @Idempotent()
+@Tool()
 export class ArticlesPresenter extends ResourcePresenter {
   private readonly articles = inject(ArticleRepository)
   private readonly comments = inject(CommentRepository)
@@ -60,11 +62,16 @@ export class ArticlesPresenter extends ResourcePresenter {
     this.input.field('status').addRule(Rule.IS_IN, null, STATUSES)
   }
 
-  @Action({ summary: 'Change some fields of an article', output: Article })
+  @Action({
+    summary: 'Change some fields of an article',
+    description: 'It takes any of the fields of a new article.',
+    output: Article,
+  })
   async actionPatch({ id }: { id: string }): Promise<Article> {
     return (await this.articles.change(Number(id), this.input.valid)) ?? noSuch('article')
   }
 
+  @Tool({ confirm: true })
   @Action({ summary: 'Delete an article and its comments' })
   async actionDelete({ id }: { id: string }): Promise<void> {
     if (!(await this.articles.remove(Number(id)))) noSuch('article')
@@ -106,6 +113,7 @@ export class ArticlesPresenter extends ResourcePresenter {
     return comment
   }
 
+  @Tool({ confirm: true })
   @Action({ summary: 'Delete a comment' })
   async actionDeleteComments({ id, relationId }: { id: string; relationId?: string }): Promise<void> {
     if (!relationId || !(await this.comments.remove(Number(id), Number(relationId)))) noSuch('comment')

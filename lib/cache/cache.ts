@@ -3,7 +3,6 @@ import type { Application } from '../core/application/application.js'
 import { MemoryStore } from '../core/store/memory-store.js'
 import type { Store } from '../core/store/store.js'
 import type { Backend } from './backend.js'
-import { CallerKeys } from './caller-key.js'
 import { CdnLink } from './cdn.js'
 import { Flights } from './flights.js'
 import { MemoryBackend } from './memory-backend.js'
@@ -20,7 +19,6 @@ export class Cache {
   readonly backend: Backend
   readonly version: string
   readonly tags: ResourceTags
-  readonly callers: CallerKeys
   readonly cdn: CdnLink
   readonly flights: Flights = new Flights()
 
@@ -34,7 +32,6 @@ export class Cache {
     this.backend = memoryBackends.get(store) ?? new StoreBackend(store, log)
     this.version = version
     this.tags = new ResourceTags(application)
-    this.callers = new CallerKeys(application)
     this.cdn = new CdnLink(options, log)
   }
 

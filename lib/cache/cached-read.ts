@@ -13,7 +13,7 @@ import { Mime } from '../core/mapping/mapper.js'
 import { parametersIn } from '../core/routing/mask-nodes.js'
 import type { Entry, Stamp } from './backend.js'
 import type { Cache } from './cache.js'
-import { carriesOtherProofs } from './caller-key.js'
+import { callerKeyOf, carriesOtherProofs } from './caller-key.js'
 import { compute, computeTags } from './computed.js'
 import { sourcesOf } from './dependencies.js'
 import type { CacheableOptions } from './options.js'
@@ -46,7 +46,7 @@ export class CachedRead {
 
   constructor(exchange: Exchange<ActionPlan>, cache: Cache, options: CacheableOptions) {
     const { source, delivery, call, bound, plan } = exchange
-    this.caller = cache.callers.of(exchange, true)
+    this.caller = callerKeyOf(exchange, true)
     this.#exchange = exchange
     this.#cache = cache
     this.#options = options

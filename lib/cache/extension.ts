@@ -30,10 +30,10 @@ export class CacheExtension implements Extension {
     const { cache } = this
     const { cacheable, conditional, idempotent, purges } = this.#declaredOn(plan)
     if (isRead(plan.method))
-      return cacheable ? [cacheableHooks(cache, cacheable)] : conditional ? [conditionalHooks(cache)] : []
+      return cacheable ? [cacheableHooks(cache, cacheable)] : conditional ? [conditionalHooks()] : []
     if (plan.method === 'OPTIONS') return []
     return [
-      ...(idempotent ? [idempotencyHooks(cache, idempotent)] : []),
+      ...(idempotent ? [idempotencyHooks(idempotent)] : []),
       invalidatingHooks(cache, purges),
       preconditionHooks(cache, conditional),
     ]

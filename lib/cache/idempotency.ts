@@ -8,7 +8,7 @@ import { isPlainRecord } from '../core/data/records.js'
 import { HttpError } from '../core/errors/http-error.js'
 import type { Representation } from '../core/http/request-source.js'
 import { storeKey } from '../core/store/store.js'
-import type { Cache } from './cache.js'
+import { callerKeyOf } from './caller-key.js'
 import { Lease } from './lease.js'
 import type { IdempotentOptions } from './options.js'
 import { freeze, isRepeatable, thaw } from './snapshot.js'
@@ -23,12 +23,12 @@ const KEY = /^[ -~]{1,255}$/
 const SAVE_ATTEMPTS = 20
 
 /** A record is the request's fingerprint, then "running" or "done" and the response. */
-export function idempotencyHooks(cache: Cache, { ttl = 24 * 3600, required }: IdempotentOptions): Hooks {
+export function idempotencyHooks({ ttl = 24 * 3600, required }: IdempotentOptions): Hooks {
   const attempts = new WeakMap<Exchange, Attempt>()
 
   const begin = async (exchange: Exchange<ActionPlan>, sent: string): Promise<void> => {
     const { store } = exchange.app.settings
-    const key = storeKey('idempotency', hashOf(`${cache.callers.of(exchange, false)}\n${sent}`))
+    const key = storeKey('idempotency', hashOf(`${callerKeyOf(exchange, false)}\n${sent}`))
     const fingerprint = fingerprintOf(exchange)
     const lease = await Lease.take(store, key, `${fingerprint} running`)
     if (lease) return void attempts.set(exchange, { lease, fingerprint, hasReturned: false })

@@ -8,6 +8,7 @@ import type { ResponseHeaders } from '../core/http/resource-part.js'
 import type { Entry } from './backend.js'
 import type { Cache } from './cache.js'
 import { CachedRead, reads } from './cached-read.js'
+import { callerKeyOf } from './caller-key.js'
 import { sourcesOf } from './dependencies.js'
 import type { CacheableOptions } from './options.js'
 import { etagOf, isNotModified, stateOf } from './validators.js'
@@ -37,13 +38,13 @@ export function cacheableHooks(cache: Cache, options: CacheableOptions): Hooks {
 }
 
 /** For `@Conditional` alone: the action runs each time, and only the transfer is spared. */
-export function conditionalHooks(cache: Cache): Hooks {
+export function conditionalHooks(): Hooks {
   const states = new WeakMap<Exchange, string>()
   return {
     afterOutput: named('hashResult', (exchange) => void states.set(exchange, stateOf(exchange.data))),
     beforeSend(exchange, representation) {
       if (!isForClients(exchange, representation)) return representation
-      const control = cache.callers.of(exchange, false) ? 'private, no-cache' : 'no-cache'
+      const control = callerKeyOf(exchange, false) ? 'private, no-cache' : 'no-cache'
       return revalidated(
         exchange,
         representation,

@@ -1,14 +1,12 @@
 import { Console } from 'node:console'
 import { subscribe } from 'node:diagnostics_channel'
 import { existsSync } from 'node:fs'
-import { createRequire } from 'node:module'
 import { resolve } from 'node:path'
-import { pathToFileURL } from 'node:url'
 import type { FastifyInstance } from 'fastify'
 import { isRecord } from '../core/data/records.js'
-import { startupError } from '../core/errors/startup-error.js'
 import { applicationOf, type Restful, STARTED } from '../fastify/restful.js'
 import { type Invocation, UsageError } from './command.js'
+import { loadFile, pluginSeenBy } from './load-file.js'
 
 const USUAL_FILES = ['', 'src/'].flatMap((folder) =>
   ['app', 'server', 'main', 'index'].flatMap((name) =>
@@ -83,10 +81,7 @@ function untilItListens(servers: FastifyInstance[]): Promise<void> {
 }
 
 async function runFile(file: string): Promise<void> {
-  if (/\.[cm]?tsx?$/.test(file)) await registerTsx(file)
-  const module = await import(pathToFileURL(file).href)
-  // A file that was compiled to CommonJS has its own exports inside.
-  const members = module.default?.__esModule ? module.default : module
+  const members = await loadFile(file)
   const given = members.default ?? Object.values(members).find(isServer)
   const exported = typeof given === 'function' && given.length === 0 ? await given() : given
   if (isServer(exported)) return
@@ -95,7 +90,7 @@ async function runFile(file: string): Promise<void> {
   if (isOptions || typeof exported === 'function') {
     const { default: Fastify } = await import('fastify')
     await (isOptions
-      ? Fastify().register(await pluginSeenBy(file), exported)
+      ? Fastify().register(await pluginSeenBy(file), exported as never)
       : Fastify().register(exported as never))
   } else {
     // An async main() may still be at work. It either asks to listen, or leaves nothing to wait for.
@@ -105,27 +100,4 @@ async function runFile(file: string): Promise<void> {
 
 function isServer(value: unknown): boolean {
   return isRecord(value) && typeof value.register === 'function' && typeof value.inject === 'function'
-}
-
-// Under tsx, CommonJS gets a copy of this package of its own, and its presenters fit only that.
-async function pluginSeenBy(file: string): Promise<typeof import('../plugin.js').restful> {
-  const require = createRequire(file)
-  return (file in require.cache ? require('restful-kit') : await import('../plugin.js')).restful
-}
-
-// The project's own copy, which is the one that runs it otherwise.
-async function registerTsx(file: string): Promise<void> {
-  for (const from of [file, import.meta.url]) {
-    const found = attemptToResolve(from)
-    if (found) return void (await import(pathToFileURL(found).href))
-  }
-  throw startupError('RK_PEER_MISSING', 'tsx')
-}
-
-function attemptToResolve(from: string): string | undefined {
-  try {
-    return createRequire(from).resolve('tsx')
-  } catch {
-    return undefined
-  }
 }

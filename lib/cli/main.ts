@@ -5,6 +5,7 @@ import { messageOf } from '../core/errors/startup-error.js'
 import { type Command, FLAGS, type Invocation, print, UsageError } from './command.js'
 import { check, docs, openapi, routes } from './describe.js'
 import { init } from './init.js'
+import { mcp } from './mcp.js'
 import { requestCommand } from './request.js'
 import { sign } from './sign.js'
 
@@ -12,7 +13,7 @@ const METHODS = ['get', 'head', 'post', 'put', 'patch', 'delete']
 const COMMANDS = new Map<string, Command>([
   ...Object.entries({ init, routes, check }),
   ...METHODS.map((name) => [name, requestCommand(name.toUpperCase())] as const),
-  ...Object.entries({ openapi, docs, sign }),
+  ...Object.entries({ openapi, docs, sign, mcp }),
 ])
 
 const HELP = `Usage: restful <command> [options]

@@ -1,7 +1,16 @@
 import { readFileSync } from 'node:fs'
+import { type CallerIdentity, isIdentity } from '../core/auth/process.js'
 import { messageOf } from '../core/errors/startup-error.js'
+import type { Logger } from '../core/http/logger.js'
 import { Mime } from '../core/mapping/mapper.js'
 import { type Invocation, UsageError } from './command.js'
+
+export const STDERR_LOG: Logger = {
+  debug() {},
+  info() {},
+  warn: (...details: unknown[]) => console.error(...details),
+  error: (details: object | string) => console.error((details as { err?: unknown }).err ?? details),
+}
 
 /** The headers and the body that `-H` and `-d` give. A body without a type gets the one that it looks like. */
 export function readRequestFlags({ values }: Invocation): {
@@ -26,5 +35,21 @@ function readBody(data: string): Buffer<ArrayBuffer> {
     return data.startsWith('@') ? readFileSync(data === '@-' ? 0 : data.slice(1)) : Buffer.from(data)
   } catch (error) {
     throw new UsageError(`The body cannot be read: ${messageOf(error)}`)
+  }
+}
+
+export function readIdentity(given: string | undefined): CallerIdentity | undefined {
+  if (given === undefined) return undefined
+  const identity = given.startsWith('{') ? parseOrKeep(given) : { id: given }
+  if (!isIdentity(identity))
+    throw new UsageError('--as takes an id, or JSON such as {"id":1,"scopes":["write"]}.')
+  return identity
+}
+
+export function parseOrKeep(json: string): unknown {
+  try {
+    return JSON.parse(json)
+  } catch {
+    return json
   }
 }

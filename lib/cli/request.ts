@@ -5,27 +5,13 @@ import { buffer } from 'node:stream/consumers'
 import { pipeline } from 'node:stream/promises'
 import type { Application } from '../core/application/application.js'
 import { isKnown, locate } from '../core/application/uris.js'
-import { type CallerIdentity, isIdentity } from '../core/auth/process.js'
 import { LocalSource } from '../core/composition/local-source.js'
 import type { Logger } from '../core/http/logger.js'
 import type { Representation } from '../core/http/request-source.js'
 import { applicationOf } from '../fastify/restful.js'
 import { type Command, type Invocation, print, UsageError } from './command.js'
 import { withApis } from './entry-file.js'
-import { readRequestFlags } from './request-flags.js'
-
-let hasFailed = false
-
-const LOG: Logger = {
-  debug() {},
-  info() {},
-  warn: (...details: unknown[]) => console.error(...details),
-  error(details: object | string) {
-    // An event stream has sent its 200 by the time that it fails.
-    hasFailed = true
-    console.error((details as { err?: unknown }).err ?? details)
-  },
-}
+import { parseOrKeep, readIdentity, readRequestFlags, STDERR_LOG } from './request-flags.js'
 
 export function requestCommand(method: string): Command {
   return {
@@ -45,10 +31,19 @@ export function requestCommand(method: string): Command {
         const targets = apis.map((api) => locate(uri, applicationOf(api, 'restful')))
         const { app, url } =
           targets.find((it) => isKnown(it.app, it.url)) ?? (targets[0] as (typeof targets)[0])
+        // An event stream has sent its 200 by the time that it fails.
+        let hasFailed = false
+        const log: Logger = {
+          ...STDERR_LOG,
+          error: (details: object | string) => {
+            hasFailed = true
+            STDERR_LOG.error(details as object)
+          },
+        }
         const source = new LocalSource(
           { method, url, headers, body: body && Readable.from([body]) },
           undefined,
-          LOG,
+          log,
         )
         const proofs = identity && { get: () => identity }
         ;(app as Application).handleCall(source, {
@@ -75,14 +70,6 @@ function isEntryFile(argument: string): boolean {
   return /\.[cm]?[jt]sx?$/.test(argument)
 }
 
-function readIdentity(given: string | undefined): CallerIdentity | undefined {
-  if (given === undefined) return undefined
-  const identity = given.startsWith('{') ? parseOrKeep(given) : { id: given }
-  if (!isIdentity(identity))
-    throw new UsageError('--as takes an id, or JSON such as {"id":1,"scopes":["write"]}.')
-  return identity
-}
-
 async function show(
   { status, headers: own, contentType, payload = '' }: Representation,
   { values }: Invocation,
@@ -104,12 +91,4 @@ async function show(
   if (values.include || isHead) await print(`${status} ${STATUS_CODES[status]}\n${head.join('')}\n`)
   if (typeof payload !== 'string') await pipeline(content, process.stdout)
   else if (payload) await print(payload)
-}
-
-function parseOrKeep(json: string): unknown {
-  try {
-    return JSON.parse(json)
-  } catch {
-    return json
-  }
 }

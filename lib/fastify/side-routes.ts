@@ -3,6 +3,7 @@ import type { Application } from '../core/application/application.js'
 import type { Exchange } from '../core/application/exchange.js'
 import { respondWithError } from '../core/application/lifecycle.js'
 import type { Guard } from '../core/auth/access.js'
+import { HttpError } from '../core/errors/http-error.js'
 import { startupError } from '../core/errors/startup-error.js'
 import { labelOf } from '../core/presenter/action-description.js'
 import { literalText } from '../core/routing/path-shapes.js'
@@ -24,19 +25,27 @@ export interface SideRoutesOptions {
   readonly guards: readonly Guard[]
   /** Runs before the guards, and throws to refuse. */
   readonly screen?: (request: FastifyRequest) => void
+  /** May add to a 401. */
+  readonly challenge?: (error: HttpError, exchange: Exchange) => HttpError
 }
 
 export async function addSideRoutes(
   fastify: FastifyInstance,
   application: Application,
-  { feature, guards, screen }: SideRoutesOptions,
+  { feature, guards, screen, challenge }: SideRoutesOptions,
   routes: readonly SideRoute[],
 ): Promise<void> {
   await fastify.register(async (scope) => {
     leaveBodiesUnread(scope, application.settings.formats.readableTypes)
-    scope.setErrorHandler((error, request, reply) =>
-      respondWithError(application.exchangeOutside(sourceOf(request, reply)), error),
-    )
+    scope.setErrorHandler((error, request, reply) => {
+      const exchange = application.exchangeOutside(sourceOf(request, reply))
+      respondWithError(
+        exchange,
+        challenge && error instanceof HttpError && error.statusCode === 401
+          ? challenge(error, exchange)
+          : error,
+      )
+    })
 
     for (const { method = ['GET'], url, answer } of routes) {
       assertFree(application, method, scope.prefix + url, feature)

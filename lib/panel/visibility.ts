@@ -1,17 +1,16 @@
 import type { FastifyRequest } from 'fastify'
 import { isCrossSite } from '../core/auth/cross-site.js'
-import { hostnameOf } from '../core/routing/route-candidate.js'
+import { isLoopbackHost } from '../core/http/origin.js'
 
 const LOOPBACK_ADDRESS = /^(?:(?:::ffff:)?127(?:\.\d{1,3}){3}|::1)$/
-// Any other name could be one that a stranger's DNS points at this machine.
-const LOOPBACK_HOST = /^(?:localhost|127(?:\.\d{1,3}){3}|\[::1\])$/
+
 const FORWARDING_HEADER = /forwarded|^via$|-(?:real|client|connecting)-ip$/
 
 /** By the socket and the raw headers, since `trustProxy` would let a header speak for both. */
 export function isLocal({ socket, headers }: FastifyRequest): boolean {
   return (
     LOOPBACK_ADDRESS.test(socket.remoteAddress ?? '') &&
-    LOOPBACK_HOST.test(hostnameOf(headers.host ?? (headers[':authority'] as string))) &&
+    isLoopbackHost(headers.host ?? (headers[':authority'] as string)) &&
     !Object.keys(headers).some((name) => FORWARDING_HEADER.test(name))
   )
 }

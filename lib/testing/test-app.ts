@@ -49,7 +49,7 @@ export async function createTestApp({ overrides = [], ...options }: TestAppOptio
   const close = async (): Promise<void> => void (await app.close())
   const as = (identity: Identity): ResourceClient => {
     if (!isIdentity(identity)) throw new TypeError('as() takes an identity: an object with an id')
-    return new Client(application, { proofs: { get: () => identity } })
+    return new Client(application, { identity })
   }
   return Object.assign(new Client(application, {}), {
     app,

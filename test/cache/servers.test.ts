@@ -123,11 +123,11 @@ test(
     assert.equal((await writer.put('/items/1')).statusCode, 200)
     assert.deepEqual([await versionAt(writer), await versionAt(reader)], [1, 1])
     await redis.restart()
-    while (!writer.logs.some(({ msg }) => /is back/.test(msg)))
+    while (!writer.logs.some(({ msg }) => /cache is back/.test(msg)))
       assert.equal(await delay(10, versionAt(writer)), 1)
-    while (!reader.logs.some(({ msg }) => /is back/.test(msg))) await delay(10)
+    while (!reader.logs.some(({ msg }) => /cache is back/.test(msg))) await delay(10)
     runs.length = 0
     assert.deepEqual([await versionAt(reader), await versionAt(writer), await versionAt(reader)], [1, 1, 1])
-    assert.ok(runs.length <= 1)
+    assert.ok(runs.length <= 1, `The action ran ${runs.length} times`)
   },
 )

@@ -66,7 +66,7 @@ test('exit codes are 1 for a start-up error and 2 for wrong usage', async (t) =>
     'bad.ts': `${PRESENTER}export default { ...options, prefx: 1 }`,
     'common.cts': `${PRESENTER}export default options`,
     'exits.js': `${PRESENTER}const app = Fastify(); try { await app.register(restful, {}) } catch (e) { app.log.error(e); process.exit(1) }`,
-    'rejects.js': `${PRESENTER}(async () => await Fastify().register(restful, {}))()`,
+    'rejects.js': `${PRESENTER};(async () => await Fastify().register(restful, {}))()`,
     'none.js': '',
     'throws.js': "throw new Error('boom')",
   }

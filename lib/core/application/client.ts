@@ -1,9 +1,11 @@
 import type { Proofs } from '../auth/auth-context.js'
+import type { CallerIdentity } from '../auth/process.js'
 import { LazyRequest } from '../composition/lazy-request.js'
 import { LocalSource } from '../composition/local-source.js'
 import { Media } from '../data/media.js'
 import { toPlainData } from '../data/plain-data.js'
 import { HttpError } from '../errors/http-error.js'
+import type { Logger } from '../http/logger.js'
 import type { CallOptions, ResourceClient, ResourceResult } from '../http/resource-client.js'
 import type { ResourcePart } from '../http/resource-part.js'
 import { assertSound, EMPTY_BODY, type ParsedBody } from '../mapping/request-body.js'
@@ -15,6 +17,9 @@ import { expandUri, locate, type Target } from './uris.js'
 export interface Caller {
   readonly parent?: Exchange
   readonly proofs?: Proofs
+  /** Counts for every process. */
+  readonly identity?: CallerIdentity
+  readonly log?: Logger
 }
 
 // Far more than sound code needs, and soon enough to stop resources that call each other.
@@ -22,13 +27,30 @@ const DEEPEST_CALL = 32
 
 export class Client implements ResourceClient {
   hasMadeLazy = false
-  readonly #app: Surroundings
+  readonly app: Surroundings
   readonly #caller: Caller
   readonly #parts: LoadedParts = new Map()
 
   constructor(app: Surroundings, caller: Caller) {
-    this.#app = app
+    this.app = app
     this.#caller = caller
+  }
+
+  get log(): Logger {
+    return this.#caller.parent?.log ?? this.#caller.log ?? this.app.log
+  }
+
+  get requestId(): string {
+    return this.#caller.parent?.source.id ?? ''
+  }
+
+  /** The same for all requests of one caller, and empty for a stranger. */
+  get callerKey(): string {
+    const { parent, identity } = this.#caller
+    const proofs = [parent, ...(parent?.ancestors ?? [])]
+      .map((it) => it?.usedAuthentication?.proofs)
+      .find((it) => it?.size)
+    return proofs ? this.app.processes.keyOf(proofs) : identity ? JSON.stringify(identity.id) : ''
   }
 
   get<Body>(
@@ -36,7 +58,7 @@ export class Client implements ResourceClient {
     params?: CallOptions['params'],
     options?: CallOptions,
   ): Promise<ResourceResult<Body>> {
-    const expanded = expandUri(uri, params, this.#app)
+    const expanded = expandUri(uri, params, this.app)
     this.hasMadeLazy = true
     return new LazyRequest(expanded, !options, () => this.#send('GET', expanded, undefined, options)) as never
   }
@@ -46,7 +68,7 @@ export class Client implements ResourceClient {
     params?: CallOptions['params'],
     options?: CallOptions,
   ): Promise<ResourceResult<Body>> {
-    return this.#send('DELETE', expandUri(uri, params, this.#app), undefined, options)
+    return this.#send('DELETE', expandUri(uri, params, this.app), undefined, options)
   }
 
   post<Body>(uri: string, body?: unknown, options?: CallOptions): Promise<ResourceResult<Body>> {
@@ -67,7 +89,7 @@ export class Client implements ResourceClient {
     body?: unknown,
     options?: CallOptions,
   ): Promise<ResourceResult<Body>> {
-    return this.#send(method, expandUri(uri, options?.params, this.#app), body, options)
+    return this.#send(method, expandUri(uri, options?.params, this.app), body, options)
   }
 
   /** What the target's action makes, without its embeds. */
@@ -78,13 +100,17 @@ export class Client implements ResourceClient {
     options: CallOptions = {},
     isEmbed = false,
   ): Promise<LoadedPart> {
-    const { parent, proofs = parent?.authentication.travelling } = this.#caller
+    const {
+      parent,
+      identity,
+      proofs = identity ? { get: () => identity } : parent?.authentication.travelling,
+    } = this.#caller
     if (parent && parent.ancestors.length >= DEEPEST_CALL)
       throw new Error(`Resources call each other without end, at ${target.url}`)
     const source = new LocalSource(
       { method, url: target.url, headers: options.headers, signal: options.signal },
       parent?.source,
-      target.app.log,
+      this.log,
     )
     const hasCredentials = !parent || options.headers !== undefined
     const call = {
@@ -103,7 +129,7 @@ export class Client implements ResourceClient {
   embedding(isEmbed: boolean, options: CallOptions = {}): Embedding {
     return new Embedding(
       (target) => this.load('GET', target, undefined, options, isEmbed),
-      this.#app.settings.limits,
+      this.app.settings.limits,
       this.#parts,
     )
   }
@@ -114,11 +140,20 @@ export class Client implements ResourceClient {
     body: unknown,
     options?: CallOptions,
   ): Promise<ResourceResult<Body>> {
-    const part = await this.load(method, locate(uri, this.#app), body, options)
+    return this.sendTo(locate(uri, this.app), method, body, options)
+  }
+
+  async sendTo<Body>(
+    target: Target,
+    method: string,
+    body: unknown,
+    options?: CallOptions,
+  ): Promise<ResourceResult<Body>> {
+    const part = await this.load(method, target, body, options)
     const { status, headers } = part
     if (part.embeds.length === 0) return { status, headers, body: part.data as Body }
     // They are for whoever the request turned out to be from, and part of what the caller has read.
-    const reader = new Client(this.#app, {
+    const reader = new Client(this.app, {
       parent: this.#caller.parent ?? part.exchange,
       proofs: part.exchange.authentication.travelling,
     })

@@ -5,6 +5,7 @@ import { startupError } from '../errors/startup-error.js'
 import { writeForm } from '../mapping/form.js'
 import { literalText, spansSlashes } from '../routing/path-shapes.js'
 import { decodePath, splitTarget } from '../routing/path-text.js'
+import type { Route, RouteCandidate } from '../routing/route-candidate.js'
 import { UriTemplate } from '../routing/uri-template.js'
 import type { Surroundings } from './exchange.js'
 
@@ -14,6 +15,7 @@ export interface Target {
   readonly url: string
 }
 
+const QUERY_EXPRESSIONS = /\{[?&#][^}]*\}/g
 const APP_URI = /^app:\/\/([^/?#]*)(.*)$/s
 
 /** Fills a template. Parameters that it has no place for become the query. */
@@ -71,14 +73,21 @@ export function publicUrlOf({ app, url }: Target): string {
 
 /** Whether some route could have this path. A segment with an expression in it fits any. */
 export function isKnown({ callTable }: Surroundings, url: string): boolean {
-  const [rawPath, search] = splitTarget(url.replace(/\{[?&#][^}]*\}/g, ''))
-  const path = decodePath(rawPath) ?? ''
-  if (!rawPath.includes('{')) return callTable.hasPath({ path, search, host: undefined })
+  const [path, search] = splitTarget(url.replace(QUERY_EXPRESSIONS, ''))
+  if (path.includes('{')) return candidatesFor(callTable.candidates, url).length > 0
+  return callTable.hasPath({ path: decodePath(path) ?? '', search, host: undefined })
+}
+
+export function candidatesFor<Candidate extends RouteCandidate<Route>>(
+  candidates: readonly Candidate[],
+  template: string,
+): Candidate[] {
+  const path = decodePath(splitTarget(template.replace(QUERY_EXPRESSIONS, ''))[0]) ?? ''
   const texts = path
     .replace(/\{\/[^}]*\}/g, '')
     .split('/')
     .slice(1)
-  return callTable.candidates.some(({ shape: { segments } }) => {
+  return candidates.filter(({ shape: { segments } }) => {
     const isOpenEnded = segments.some(spansSlashes) || /\{[+/]/.test(path)
     const fits = (text: string, index: number): boolean =>
       text.includes('{') || (literalText(segments[index] ?? []) ?? text) === text

@@ -3,7 +3,7 @@ import type { Container } from '../di/container.js'
 import type { InjectionKey } from '../di/token.js'
 import { startupError } from '../errors/startup-error.js'
 import { BasicAuthentication } from './basic-authentication.js'
-import { type AuthenticationProcess, isProcess } from './process.js'
+import { type AuthenticationProcess, type CallerIdentity, isProcess } from './process.js'
 import { configure, SecuredAuthentication } from './secured-authentication.js'
 import type { Security } from './security.js'
 
@@ -17,6 +17,8 @@ export class Processes {
   readonly #container: Container
   readonly #security: Security
   readonly #injected = new Map<unknown, unknown>()
+  /** In the order in which start-up met them, which is the same on every server. */
+  readonly #known: AuthenticationProcess[] = []
   readonly #session = new BasicAuthentication({ session: true })
 
   constructor(container: Container, security: Security, usual: unknown) {
@@ -33,7 +35,23 @@ export class Processes {
     return basic.length > 0 ? basic : [this.#session]
   }
 
+  /** Names a caller. Partner 7 is not user 7, even if both processes have one name. */
+  keyOf(proofs: ReadonlyMap<AuthenticationProcess, CallerIdentity>, withRights = false): string {
+    const keys = [...proofs].map(([process, { id, isClient, scopes, roles, clientId }]) => {
+      const ordinal = this.#known.filter(({ name }) => name === process.name).indexOf(process)
+      return [process.name, ordinal, id, isClient, ...(withRights ? [scopes, roles, clientId] : [])]
+    })
+    return JSON.stringify(keys)
+  }
+
+  /** For start-up. */
   resolve(choice: unknown, where: string, option = 'process'): AuthenticationProcess[] {
+    const processes = this.resolveForRequest(choice, where, option)
+    for (const process of processes) if (!this.#known.includes(process)) this.#known.push(process)
+    return processes
+  }
+
+  resolveForRequest(choice: unknown, where: string, option = 'process'): AuthenticationProcess[] {
     const processes = [choice]
       .flat()
       .map((reference) => (isKey(reference) ? this.#inject(reference) : reference))

@@ -58,7 +58,7 @@ export class RequestAuthentication implements Authentication {
         'setAuthProcess() came after authentication. Call it in startup() or checkRequirements()',
       )
     }
-    const processes = this.#processes.resolve(process, 'setAuthProcess()')
+    const processes = this.#processes.resolveForRequest(process, 'setAuthProcess()')
     if (!this.#access.isReplaceable) return
     const guards = this.guards.length > 0 ? this.guards : [{ scopes: [], roles: [] }]
     this.guards = guards.map((guard) => ({ ...guard, processes }))
@@ -69,6 +69,19 @@ export class RequestAuthentication implements Authentication {
     this.isSettled = true
     this.#verdict ??= this.#passGuards()
     return this.#verdict
+  }
+
+  /** Keeps every identity that these processes find, for calls to use. If there is none, it gives the 401 that would fit. */
+  async gather(
+    processes: readonly AuthenticationProcess[],
+  ): Promise<{ error: HttpError; hasCredentials: boolean } | undefined> {
+    for (const process of processes) await this.#pass({ processes: [process], scopes: [], roles: [] })
+    for (const process of this.proofs.keys()) this.#assertNotForged(process)
+    const error =
+      this.proofs.size === 0 &&
+      processes.length > 0 &&
+      this.#refuseStranger({ processes, scopes: [], roles: [] })
+    return error ? { error, hasCredentials: [...this.#outcomes.values()].some(Boolean) } : undefined
   }
 
   async #passGuards(): Promise<CallerIdentity | undefined> {

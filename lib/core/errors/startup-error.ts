@@ -45,6 +45,8 @@ const CATALOGUE = {
     `${action} binds the environment variable ${name}, which is not set. Set it, if only to empty text.`,
   RK_RESOURCE_UNKNOWN: (action: string, src: string) =>
     `${action} needs ${src}, which no route or mount of this application has. Give a path of this API, or app://name/path for one in "mounts".`,
+  RK_TOOL_NAME_TAKEN: (name: string, first: string, second: string) =>
+    `Both ${first} and ${second} are the tool "${name}". Give each action a name of its own, or none.`,
   RK_PROFILE_INVALID: (reason: string) =>
     `The ALPS profile cannot be read: ${reason}. Give its object, or the path or file URL of its XML or JSON.`,
 

@@ -1,0 +1,32 @@
+import { once } from 'node:events'
+import { Client } from '../core/application/client.js'
+import { onDemand } from '../core/data/on-demand.js'
+import { applicationOf } from '../fastify/restful.js'
+import { offerOf } from '../mcp/plugin.js'
+import { createToolServer } from '../mcp/tool-server.js'
+import type { Command } from './command.js'
+import { chooseApi, withApis } from './entry-file.js'
+import { readIdentity, readRequestFlags, STDERR_LOG } from './request-flags.js'
+
+const stdio = onDemand<typeof import('@modelcontextprotocol/server/stdio')>(
+  '@modelcontextprotocol/server/stdio',
+)
+
+export const mcp: Command = {
+  summary: 'Serves the tools to an MCP client over stdio, as a stranger unless told otherwise',
+  usage: '[file]',
+  flags: ['app', 'api', 'as', 'header'],
+  run(invocation) {
+    const identity = readIdentity(invocation.values.as)
+    const { headers } = readRequestFlags(invocation)
+    return withApis(invocation, async (apis) => {
+      const api = chooseApi(apis, invocation)
+      const { tools, facts } = offerOf(api)
+      const client = new Client(applicationOf(api, 'restful mcp'), { identity, log: STDERR_LOG })
+      const connection = stdio().serveStdio(() => createToolServer(tools, facts, () => ({ client, headers })))
+      await Promise.race([once(process.stdin, 'end'), once(process, 'SIGTERM'), once(process, 'SIGINT')])
+      await connection.close()
+      return 0
+    })
+  },
+}

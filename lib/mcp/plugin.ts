@@ -1,0 +1,113 @@
+import type { AuthInfo, Server } from '@modelcontextprotocol/server'
+import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
+import fastifyPlugin from 'fastify-plugin'
+import type { Exchange } from '../core/application/exchange.js'
+import { GUARD_OPTIONS, guardsFrom } from '../core/auth/access.js'
+import type { Rights } from '../core/auth/decorators.js'
+import type { ProcessChoice } from '../core/auth/process.js'
+import { valueAt } from '../core/data/records.js'
+import { HttpError } from '../core/errors/http-error.js'
+import { checkOptions, TEXT, URL_PATH } from '../core/errors/option-checks.js'
+import { originOf } from '../core/http/origin.js'
+import { Mime } from '../core/mapping/mapper.js'
+import { applicationOf, type Restful } from '../fastify/restful.js'
+import { addSideRoutes } from '../fastify/side-routes.js'
+import { collectTools, TOOL_SELECTION, type ToolSelection } from '../tools/collect.js'
+import type { ResourceTool } from '../tools/resource-tool.js'
+import { admit, assertOriginAllowed, withResourceMetadata } from './admission.js'
+import { Sessions } from './sessions.js'
+import { createToolServer, type ServerFacts, sdk, type ToolCaller } from './tool-server.js'
+
+export interface McpOptions extends ServerFacts, ToolSelection, Rights {
+  /** `/mcp` by default. */
+  path?: string
+  /** Guards every request. Without it, strangers may list the tools and call those that are open. */
+  auth?: ProcessChoice
+}
+
+const OPTIONS = {
+  ...TOOL_SELECTION,
+  ...GUARD_OPTIONS,
+  path: URL_PATH,
+  name: TEXT,
+  version: TEXT,
+  instructions: TEXT,
+}
+const REGISTERED = Symbol.for('restful-kit.mcp')
+
+/** The tools and the facts that the plugin was given, so that `restful mcp` serves the same. */
+export function offerOf(restful: Restful): { tools: readonly ResourceTool[]; facts: ServerFacts } {
+  return Reflect.get(restful, REGISTERED) ?? { tools: collectTools(restful), facts: {} }
+}
+
+async function plugin(fastify: FastifyInstance, options: McpOptions): Promise<void> {
+  checkOptions('mcp', options, OPTIONS)
+  const { path = '/mcp', uris, alps, maxResultLength } = options
+  const application = applicationOf(fastify.restful, 'mcp')
+  const tools = collectTools(fastify.restful, { uris, alps, maxResultLength })
+  Reflect.set(fastify.restful, REGISTERED, { tools, facts: options })
+
+  const createServer = (): Server =>
+    createToolServer(tools, options, ({ http }) => http?.authInfo?.extra as unknown as ToolCaller)
+  const handler = sdk().createMcpHandler(createServer, {
+    onerror: (err) => fastify.log.debug({ err }, 'An MCP request was refused'),
+  })
+  const sessions = new Sessions(createServer)
+  fastify.addHook('preClose', async () => {
+    sessions.close()
+    await handler.close()
+  })
+
+  const answer = async (exchange: Exchange): Promise<Response> => {
+    const { source, client } = exchange
+    await admit(exchange, tools, async () => {
+      const message = await readMessage(exchange)
+      return valueAt(message, ['method']) === 'tools/call'
+        ? tools.find(({ name }) => name === valueAt(message, ['params', 'name']))
+        : undefined
+    })
+    // Nothing is ever sent unasked, so there is no stream to hold open.
+    if (source.method === 'GET' || source.method === 'HEAD')
+      throw new HttpError(405, 'This MCP server takes POST', { headers: { allow: 'POST, DELETE' } })
+
+    const parsedBody = await readMessage(exchange)
+    const authInfo: AuthInfo = { token: '', clientId: '', scopes: [], extra: { client } }
+    const headers = Object.entries(source.headers).flatMap(([name, value]) =>
+      name.startsWith(':') ? [] : [[name, String(value)] as [string, string]],
+    )
+    const request = new Request(originOf(source) + source.path, {
+      method: source.method,
+      headers,
+      signal: source.signal,
+    })
+    const session = source.headers['mcp-session-id']
+    if (session) return sessions.resume(String(session), request, client.callerKey, { parsedBody, authInfo })
+    const canBeAsked =
+      valueAt(parsedBody, ['method']) === 'initialize' &&
+      valueAt(parsedBody, ['params', 'capabilities', 'elicitation'])
+    if (canBeAsked && tools.some(({ confirm }) => confirm))
+      return sessions.open(request, client.callerKey, { parsedBody, authInfo })
+    return handler.fetch(request, { parsedBody, authInfo })
+  }
+
+  await addSideRoutes(
+    fastify,
+    application,
+    {
+      feature: 'the mcp plugin, whose "path" can move it',
+      guards: guardsFrom(options, application.processes, 'mcp'),
+      screen: (request) => assertOriginAllowed(request, application),
+      challenge: withResourceMetadata,
+    },
+    [{ method: ['GET', 'POST', 'DELETE'], url: path, answer }],
+  )
+}
+
+async function readMessage({ source, body }: Exchange): Promise<unknown> {
+  if (source.method !== 'POST') return undefined
+  if (body.type !== Mime.JSON) throw new HttpError(415, 'An MCP message is application/json')
+  return (await body.parse()).value
+}
+
+/** Serves the API's tools over Streamable HTTP: `await app.register(mcp)`. It needs `@modelcontextprotocol/server`. */
+export const mcp: FastifyPluginAsync<McpOptions> = fastifyPlugin(plugin, { name: 'restful-kit/mcp' })

@@ -1,0 +1,251 @@
+import type { Client } from '../core/application/client.js'
+import { serverEvent } from '../core/data/item-stream.js'
+import type { MaybePromise } from '../core/data/maybe-promise.js'
+import { isRecord } from '../core/data/records.js'
+import { verbatim } from '../core/data/verbatim.js'
+import { quote } from '../core/errors/http-error.js'
+import {
+  COUNT,
+  check,
+  checkOptions,
+  FUNCTION,
+  isFunction,
+  listOf,
+  OBJECT,
+  required,
+  SECONDS,
+  TEXT,
+} from '../core/errors/option-checks.js'
+import type { ResourceClient } from '../core/http/resource-client.js'
+import { innerClientOf } from './caller.js'
+import { collectTools } from './collect.js'
+import { askThroughStore } from './confirmation.js'
+import { eventStream } from './event-stream.js'
+import type { LlmClient, LlmReply, Message, ToolCall } from './llm.js'
+import type { ResourceTool, ToolResult } from './resource-tool.js'
+
+export interface Confirmation {
+  readonly tool: string
+  readonly input: unknown
+  /** What the model said along with the call. Show the input too: that is what will run. */
+  readonly message: string
+}
+
+export interface AgentOptions {
+  llm: LlmClient
+  /** Tools run as whoever this stands for: `this.client` in a presenter. */
+  client: ResourceClient
+  /** All that have `@Tool` by default. */
+  tools?: readonly ResourceTool[]
+  system?: string
+  history?: readonly Message[]
+  /** The most replies of the model in one run. 10 by default. */
+  maxSteps?: number
+  /** Asked before a `confirm` tool runs. Only `true` is a yes. */
+  confirm?: (confirmation: Confirmation) => MaybePromise<boolean>
+  /** Seconds that a stream waits for `answerConfirmation`. 120 by default. */
+  confirmTimeout?: number
+}
+
+export interface AgentResult {
+  readonly text: string
+  readonly stopReason: 'completed' | 'step_limit'
+}
+
+export type AgentEvent =
+  | { type: 'text_delta'; text: string }
+  | { type: 'tool_start'; id: string; tool: string; input: unknown }
+  | { type: 'tool_result'; id: string; tool: string; content: string; isError: boolean }
+  | ({ type: 'confirmation_required'; id: string } & Confirmation)
+  | { type: 'completed'; text: string }
+  | { type: 'error'; reason: 'step_limit' | 'aborted' | 'failed'; message: string }
+
+interface Run {
+  readonly signal: AbortSignal
+  readonly emit?: (event: AgentEvent) => Promise<void>
+}
+
+const HISTORY = listOf(
+  'messages, as "history" gives them',
+  (it) => isRecord(it) && ['user', 'assistant', 'tool'].includes(it.role as string),
+)
+const OPTIONS = {
+  llm: required(
+    check(
+      'an object with reply(request), such as fromAiSdk() gives',
+      (it) => isRecord(it) && isFunction(it.reply),
+    ),
+  ),
+  client: required(OBJECT),
+  tools: listOf('what collectTools() gives', (it) => isRecord(it) && isFunction(it.call)),
+  system: TEXT,
+  history: HISTORY,
+  maxSteps: COUNT,
+  confirm: FUNCTION,
+  confirmTimeout: SECONDS,
+}
+
+/** One conversation, in which a model may call the API's tools. */
+export class Agent {
+  readonly #options: AgentOptions
+  readonly #client: Client
+  readonly #tools: readonly ResourceTool[]
+  #messages: Message[] = []
+  #running: Message[] | undefined
+
+  constructor(options: AgentOptions) {
+    checkOptions('Agent', options, OPTIONS)
+    this.#options = options
+    this.#client = innerClientOf(options.client, 'An Agent')
+    this.#tools = options.tools ?? collectTools(options.client)
+    this.restore(options.history ?? [])
+  }
+
+  /** A copy that fits JSON. Keep it on the server: whoever can change it can put words in the model's mouth. */
+  get history(): Message[] {
+    return structuredClone(this.#messages)
+  }
+
+  restore(history: readonly Message[]): void {
+    checkOptions('Agent', { history }, { history: required(HISTORY) })
+    this.#messages = structuredClone([...history])
+  }
+
+  reset(): void {
+    this.restore([])
+  }
+
+  /** Rejects if the model fails or the signal aborts. The history stays fit to go on from. */
+  run(
+    prompt: string,
+    { signal = new AbortController().signal }: { signal?: AbortSignal } = {},
+  ): Promise<AgentResult> {
+    return this.#converse(prompt, { signal })
+  }
+
+  /** Ends in `completed` or `error`. An action can return it, to be sent as server-sent events. */
+  runStream(prompt: string, options: { signal?: AbortSignal } = {}): AsyncIterableIterator<AgentEvent> {
+    return eventStream<AgentEvent>(async (send, left) => {
+      const signal = options.signal ? AbortSignal.any([options.signal, left]) : left
+      const emit = (event: AgentEvent): Promise<void> => send(serverEvent(event, { event: event.type }))
+      const last = await this.#converse(prompt, { signal, emit }).then(toLastEvent, (err): AgentEvent => {
+        if (signal.aborted) return { type: 'error', reason: 'aborted', message: 'The run was aborted' }
+        this.#client.log.error({ err }, 'The agent failed')
+        return { type: 'error', reason: 'failed', message: 'The assistant could not answer' }
+      })
+      await emit(last)
+    })
+  }
+
+  async #converse(prompt: string, run: Run): Promise<AgentResult> {
+    const messages = this.#messages
+    if (this.#running === messages) throw new Error('An agent runs one prompt at a time')
+    run.signal.throwIfAborted()
+    this.#running = messages
+    try {
+      messages.push({ role: 'user', text: prompt })
+      for (let step = 1; ; step++) {
+        const { text = '', toolCalls = [], providerData } = await this.#ask(messages, run)
+        messages.push(JSON.parse(JSON.stringify({ role: 'assistant', text, toolCalls, providerData })))
+        if (toolCalls.length === 0) return { text, stopReason: 'completed' }
+        await this.#runTools(toolCalls, text, messages, run)
+        if (step >= (this.#options.maxSteps ?? 10)) return { text, stopReason: 'step_limit' }
+      }
+    } finally {
+      if (this.#running === messages) this.#running = undefined
+    }
+  }
+
+  async #ask(messages: readonly Message[], { signal, emit }: Run): Promise<LlmReply> {
+    const { llm, system } = this.#options
+    const tools = this.#tools.map(({ name, description, inputSchema }) => ({
+      name,
+      description,
+      inputSchema,
+    }))
+    let hasStreamed = false
+    const onText = async (text: string): Promise<void> => {
+      hasStreamed = true
+      if (!signal.aborted) await emit?.({ type: 'text_delta', text })
+      signal.throwIfAborted()
+    }
+    signal.throwIfAborted()
+    const reply = await unlessAborted(
+      llm.reply({ system, messages: [...messages], tools, signal, onText: emit && onText }),
+      signal,
+    )
+    if (reply.text && !hasStreamed) await onText(reply.text)
+    return reply
+  }
+
+  // One after another, since a model means its writes in order. Vendors refuse a history with a call that has no result.
+  async #runTools(calls: readonly ToolCall[], words: string, messages: Message[], run: Run): Promise<void> {
+    const results = calls.map(({ id, name }) => ({
+      id,
+      name,
+      content: 'It was not run, since the run ended first.',
+      isError: true,
+    }))
+    messages.push({ role: 'tool', results })
+    for (const [index, call] of calls.entries()) {
+      run.signal.throwIfAborted()
+      const { content, note, isError } = await this.#runTool(call, words, run)
+      results[index] = {
+        id: call.id,
+        name: call.name,
+        content: note ? `${content}\n${note}` : content,
+        isError,
+      }
+      await run.emit?.({ type: 'tool_result', id: call.id, tool: call.name, content, isError })
+    }
+  }
+
+  async #runTool({ id, name, input }: ToolCall, words: string, run: Run): Promise<ToolResult> {
+    const tool = this.#tools.find((it) => it.name === name)
+    // Its keys are the wire's already.
+    const shown = isRecord(input) ? verbatim({ ...input }) : input
+    await run.emit?.({ type: 'tool_start', id, tool: name, input: shown })
+    if (!tool)
+      return {
+        content: `There is no tool ${quote(name)}. Use one of: ${this.#tools.map((it) => it.name).join(', ')}`,
+        isError: true,
+      }
+    if (
+      tool.confirm &&
+      !(await this.#isConfirmed({ tool: name, input: shown, message: words || `Run ${name}?` }, run))
+    ) {
+      return { content: 'Denied: the user did not confirm this, and it was not run.', isError: true }
+    }
+    run.signal.throwIfAborted()
+    return tool.call(this.#client, input, { signal: run.signal })
+  }
+
+  async #isConfirmed(confirmation: Confirmation, { signal, emit }: Run): Promise<boolean> {
+    const { confirm, confirmTimeout = 120 } = this.#options
+    if (confirm) return (await unlessAborted(confirm(confirmation), signal)) === true
+    return (
+      emit !== undefined &&
+      askThroughStore(this.#client, confirmTimeout, signal, (id) =>
+        emit({ type: 'confirmation_required', id, ...confirmation }),
+      )
+    )
+  }
+}
+
+function toLastEvent({ text, stopReason }: AgentResult): AgentEvent {
+  return stopReason === 'completed'
+    ? { type: 'completed', text }
+    : { type: 'error', reason: stopReason, message: 'The step limit was reached' }
+}
+
+// The user's own model or handler may not heed the signal.
+function unlessAborted<Value>(work: MaybePromise<Value>, signal: AbortSignal): Promise<Value> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason)
+    if (signal.aborted) abort()
+    signal.addEventListener('abort', abort, { once: true })
+    Promise.resolve(work)
+      .then(resolve, reject)
+      .finally(() => signal.removeEventListener('abort', abort))
+  })
+}

@@ -1,0 +1,86 @@
+import type { Application } from '../core/application/application.js'
+import { groupBy } from '../core/application/embedding.js'
+import type { Endpoint } from '../core/application/endpoint.js'
+import { candidatesFor, locate } from '../core/application/uris.js'
+import { COUNT, checkOptions, type OptionChecks, TEXTS } from '../core/errors/option-checks.js'
+import { startupError } from '../core/errors/startup-error.js'
+import type { ResourceClient } from '../core/http/resource-client.js'
+import { ALPS, type AlpsSource, Profile } from '../description/alps.js'
+import type { PickDescription } from '../description/operation.js'
+import type { Restful } from '../fastify/restful.js'
+import { innerClientOf } from './caller.js'
+import { isExcluded, toolOptionsOf } from './decorators.js'
+import { nameTools } from './names.js'
+import { createTool, type ResourceTool } from './resource-tool.js'
+import { describeInput } from './tool-input.js'
+
+export interface ToolSelection {
+  /** Chooses these in place of what has `@Tool`: `'/articles/{id}'` for every method, or `'GET /articles/{id}'`. */
+  uris?: readonly string[]
+  /** Describes the fields that neither the schema nor the action does. */
+  alps?: AlpsSource
+  /** Characters after which a result is cut. 20,000 by default. */
+  maxResultLength?: number
+}
+
+export const TOOL_SELECTION: OptionChecks<ToolSelection> = { uris: TEXTS, alps: ALPS, maxResultLength: COUNT }
+
+const decorated = new WeakMap<Application, readonly ResourceTool[]>()
+
+/** The tools of `app.restful`, or of the API that a presenter's `client` belongs to. */
+export function collectTools(api: Restful | ResourceClient, selection?: ToolSelection): ResourceTool[] {
+  const application = innerClientOf('client' in api ? api.client : api, 'collectTools()').app as Application
+  if (selection) return build(application, selection)
+  if (!decorated.has(application)) decorated.set(application, build(application, {}))
+  return [...(decorated.get(application) ?? [])]
+}
+
+function build(application: Application, selection: ToolSelection): ResourceTool[] {
+  checkOptions('collectTools', selection, TOOL_SELECTION)
+  const { uris, alps, maxResultLength = 20_000 } = selection
+  const profile = new Profile(alps)
+  const pick: PickDescription = ({ schema, action, name }) => schema ?? action ?? profile.describe(name)
+  const candidates = groupBy(application.callTable.candidates, ({ route }) => route)
+  const listed = uris?.flatMap((uri) => endpointsAt(uri, application))
+  const isChosen = (endpoint: Endpoint): boolean =>
+    listed
+      ? listed.some(({ action, method }) => action === endpoint.action && method === endpoint.method)
+      : toolOptionsOf(endpoint) !== undefined
+
+  const names = nameTools(
+    application.endpoints.filter((it) => !isExcluded(it)),
+    toolOptionsOf,
+  )
+  return [...names]
+    .filter(([endpoint]) => isChosen(endpoint) && !['HEAD', 'OPTIONS'].includes(endpoint.method))
+    .map(([endpoint, name]) => {
+      const input = describeInput(endpoint, candidates.get(endpoint) ?? [], pick)
+      return createTool(name, {
+        application,
+        endpoint,
+        input,
+        options: toolOptionsOf(endpoint) ?? {},
+        maxResultLength,
+      })
+    })
+}
+
+function endpointsAt(written: string, application: Application): Endpoint[] {
+  const [, method, uri = ''] = /^(?:([A-Z]+) +)?(.*)$/s.exec(written) ?? []
+  const { app, url } = locate(uri, application)
+  const texts = url
+    .replace(/\{[?&#].*|\?.*|\/$/, '')
+    .split('/')
+    .slice(1)
+  // A variable stands for a parameter only: /articles/{id} is not /articles/export.
+  const found = candidatesFor(application.callTable.candidates, url).filter(
+    ({ route, shape }) =>
+      (!method || route.method === method) &&
+      shape.segments.every(
+        (segment, index) => segment.some(({ kind }) => kind === 'parameter') === texts[index]?.includes('{'),
+      ),
+  )
+  if (app !== application || found.length === 0)
+    throw startupError('RK_RESOURCE_UNKNOWN', 'The list of tools', written)
+  return found.map(({ route }) => route)
+}

@@ -1,0 +1,48 @@
+import { randomUUID } from 'node:crypto'
+import { setTimeout as delay } from 'node:timers/promises'
+import type { Client } from '../core/application/client.js'
+import { hashOf } from '../core/auth/secrets.js'
+import type { ResourceClient } from '../core/http/resource-client.js'
+import { storeKey } from '../core/store/store.js'
+import { innerClientOf } from './caller.js'
+
+const [ASKED, YES, NO] = ['asked', 'yes', 'no']
+const POLLING_PAUSE = 100
+
+/**
+ * Answers a `confirmation_required` event, on any server that shares the store. False if the id is unknown,
+ * has expired, has been answered, or was given to somebody else.
+ */
+export async function answerConfirmation(
+  client: ResourceClient,
+  id: string,
+  approved: boolean,
+): Promise<boolean> {
+  const inner = innerClientOf(client, 'answerConfirmation()')
+  return inner.app.settings.store.compareAndSet(keyOf(inner, id), ASKED, approved === true ? YES : NO, 60)
+}
+
+/** Hands a new id to `announce`, and waits for the second request. No answer in time is a no. */
+export async function askThroughStore(
+  client: Client,
+  seconds: number,
+  signal: AbortSignal,
+  announce: (id: string) => Promise<void>,
+): Promise<boolean> {
+  const { store } = client.app.settings
+  const id = randomUUID()
+  const key = keyOf(client, id)
+  await store.set(key, ASKED, seconds)
+  try {
+    await announce(id)
+    let state = await store.get(key)
+    for (; state === ASKED; state = await store.get(key)) await delay(POLLING_PAUSE, undefined, { signal })
+    return state === YES
+  } finally {
+    await store.delete(key).catch(() => {})
+  }
+}
+
+function keyOf({ callerKey }: Client, id: string): string {
+  return storeKey('confirmation', hashOf(`${callerKey}\n${id}`))
+}

@@ -1,0 +1,64 @@
+import type { ActionPlan } from '../core/application/action-plan.js'
+import type { Application } from '../core/application/application.js'
+import type { Extension } from '../core/application/extension.js'
+import { Annotation, type ClassAnnotator, type MethodAnnotator } from '../core/data/annotation.js'
+import { check, checkOptions, FLAG, FUNCTION, TEXT, withDefaults } from '../core/errors/option-checks.js'
+import { labelOf } from '../core/presenter/action-description.js'
+import { nameTools } from './names.js'
+
+export interface ToolOptions {
+  /** Such as `articles_read` by default. */
+  name?: string
+  /** The action's `summary` and `description` by default. */
+  description?: string
+  /** It runs only after the user has said yes. */
+  confirm?: boolean
+  /** Shrinks a successful result, which it gets with its keys as the code spells them. */
+  filter?(result: unknown): unknown
+}
+
+const OPTIONS = {
+  name: check(
+    'at most 64 letters, digits, _ or -',
+    (value) => typeof value === 'string' && /^[\w-]{1,64}$/.test(value),
+  ),
+  description: TEXT,
+  confirm: FLAG,
+  filter: FUNCTION,
+}
+
+const TOOLS = new Annotation<ToolOptions>('@Tool', { forActions: true, feature: checkTools })
+const EXCLUDED = new Annotation<true>('@Exclude', { forActions: true })
+
+/** Offers an action, or each action of a class, to language models. */
+export function Tool(options: ToolOptions = {}): ClassAnnotator & MethodAnnotator {
+  return TOOLS.onClassOrMethod(options)
+}
+
+/** Keeps an action or a class from language models, whatever else chooses it. */
+export function Exclude(): ClassAnnotator & MethodAnnotator {
+  return EXCLUDED.onClassOrMethod(true)
+}
+
+TOOLS.recognize(Tool)
+
+/** `undefined` without a `@Tool`. Those of the method win over those of the class. */
+export function toolOptionsOf(plan: ActionPlan): ToolOptions | undefined {
+  const { type } = plan.presenter
+  const declared = [...TOOLS.ofMethod(type, plan.action.methodName), ...TOOLS.ofClass(type)]
+  for (const options of declared) checkOptions(`@Tool on ${labelOf(plan)}`, options, OPTIONS)
+  return declared.length > 0 ? declared.reduceRight((outer, own) => withDefaults(outer, own)) : undefined
+}
+
+export function isExcluded({ presenter: { type }, action }: ActionPlan): boolean {
+  return EXCLUDED.ofClass(type).length + EXCLUDED.ofMethod(type, action.methodName).length > 0
+}
+
+// So that a bad option or a name taken twice fails start-up, and not the first conversation.
+function checkTools({ endpoints }: Application): Extension {
+  nameTools(
+    endpoints.filter((it) => !isExcluded(it)),
+    toolOptionsOf,
+  )
+  return {}
+}

@@ -1,0 +1,7 @@
+export { Agent, type AgentEvent, type AgentOptions, type AgentResult } from './agent.js'
+export { fromAiSdk } from './ai-sdk.js'
+export { collectTools, type ToolSelection } from './collect.js'
+export { answerConfirmation } from './confirmation.js'
+export { Exclude, Tool, type ToolOptions } from './decorators.js'
+export type { LlmClient, LlmReply, LlmRequest, Message, ToolCall } from './llm.js'
+export type { ResourceTool, ToolResult } from './resource-tool.js'
