@@ -1,12 +1,14 @@
 import type { FastifyInstance } from 'fastify'
-import { CrudRoute, MemoryStore, restful } from 'restful-kit'
+import { CrudRoute, defineModule, MemoryStore, restful } from 'restful-kit'
 import { hypermediaModule } from 'restful-kit/hypermedia'
 import { mcp } from 'restful-kit/mcp'
 import { oauth2Server } from 'restful-kit/oauth2'
 import { openapi } from 'restful-kit/openapi'
 import { RedisStore } from 'restful-kit/redis'
+import { views } from 'restful-kit/views'
 import { accessModule, tokenModel } from './auth/access.js'
 import { askForConsent } from './auth/consent.js'
+import { EditorSession } from './auth/editor-session.js'
 import { Editors } from './auth/editors.js'
 import { loadSecrets } from './auth/secrets.js'
 import type { Config } from './config.js'
@@ -27,6 +29,10 @@ export async function publishingApi(app: FastifyInstance, config: Config): Promi
     modules: [
       databaseModule(config.DATABASE_FILE),
       accessModule(model, secrets),
+      defineModule(({ bind }) => {
+        bind(Editors).toInstance(editors)
+        bind(EditorSession).toInstance(new EditorSession(store, /^https/.test(config.BASE_URL ?? '')))
+      }),
       WritesModule,
       hypermediaModule({ curies: { pub: `${config.BASE_URL ?? ''}/docs/rels/{rel}` } }),
     ],
@@ -37,6 +43,11 @@ export async function publishingApi(app: FastifyInstance, config: Config): Promi
     panel: true,
   })
   await app.register(oauth2Server, { model, issuer: config.BASE_URL, authorize: askForConsent(editors) })
+  await app.register(views, {
+    secret: secrets.VIEWS_SECRET,
+    templates: new URL('templates', import.meta.url),
+    login: '/admin/login',
+  })
   await app.register(mcp, { name: 'publishing', instructions: 'Articles and their comments.', alps: PROFILE })
   await app.register(openapi, {
     info: {

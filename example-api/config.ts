@@ -12,6 +12,7 @@ const Environment = z.object({
   SERVICE_SECRET: z.string().optional(),
   PARTNER_SECRET: z.string().optional(),
   LEGACY_KEY: z.string().optional(),
+  VIEWS_SECRET: z.string().min(32).optional(),
   REDIRECT_URI: z.url().default('http://127.0.0.1:8976/callback'),
   LOG_LEVEL: z.enum(['fatal', 'error', 'warn', 'info', 'debug', 'trace', 'silent']).default('info'),
 })

@@ -41,7 +41,7 @@ async function main(): Promise<void> {
     '"npm run example:login" gets a token in the browser, and "npm run example:partner" signs requests.',
   )
   console.log(
-    `The docs are at ${origin}/docs, and outside production the routes panel is at ${origin}/_routes`,
+    `The docs are at ${origin}/docs, the admin page is at ${origin}/admin, and outside production the routes panel is at ${origin}/_routes`,
   )
   console.log(`\nTry these:\n${PATHS_TO_TRY.map((path) => `  curl '${origin}${path}'`).join('\n')}\n`)
 }

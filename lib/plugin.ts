@@ -15,6 +15,9 @@ const plugin: FastifyPluginAsync<RestfulOptions> = async (fastify, options) => {
     log: fastify.log,
     overrides: Reflect.get(fastify, OVERRIDES) ?? [],
   })
+  fastify.addHook('onReady', async () => {
+    for (const extension of application.extensions) extension.assertReady?.()
+  })
   fastify.addHook('onClose', () => application.close())
   fastify.decorate('restful', exposeApplication(application))
   channel(STARTED).publish(fastify)

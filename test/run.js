@@ -5,7 +5,7 @@ import { join } from 'node:path'
 
 const filters = process.argv.slice(2)
 const files = readdirSync(import.meta.dirname, { recursive: true })
-  .filter((file) => file.endsWith('.test.ts') && !file.startsWith('fixtures'))
+  .filter((file) => /\.test\.tsx?$/.test(file) && !file.startsWith('fixtures'))
   .filter((file) => filters.length === 0 || filters.some((filter) => file.includes(filter)))
   .map((file) => join(import.meta.dirname, file))
   .sort()

@@ -22,7 +22,7 @@ export const NewArticle = z.object({
   title: z
     .string()
     .trim()
-    .min(3)
+    .min(3, 'Give a title of at least 3 characters')
     .max(200)
     .meta({ examples: ['A first article'] }),
   body: z.string().max(50_000).nullish(),

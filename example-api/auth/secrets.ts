@@ -4,7 +4,7 @@ import { link, mkdir, readFile, rm, writeFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import type { Config } from '../config.js'
 
-const NAMES = ['EDITOR_PASSWORD', 'SERVICE_SECRET', 'PARTNER_SECRET', 'LEGACY_KEY'] as const
+const NAMES = ['EDITOR_PASSWORD', 'SERVICE_SECRET', 'PARTNER_SECRET', 'LEGACY_KEY', 'VIEWS_SECRET'] as const
 
 export type Secrets = Record<(typeof NAMES)[number], string>
 

@@ -1,11 +1,11 @@
 import type { ActionPlan } from '../core/application/action-plan.js'
 import type { Exchange } from '../core/application/exchange.js'
-import { isAnonymous, isIdentity } from '../core/auth/process.js'
+import { hostUserOf, isAnonymous, isIdentity } from '../core/auth/process.js'
 import { hashOf } from '../core/auth/secrets.js'
 import { overridesHook } from '../core/presenter/resource-presenter.js'
 
 const SAYS_NOTHING_OF_THE_CALLER =
-  /^(?:accept|if-|sec-|content-|x-forwarded-|x-b3-|cf-(?:ray|visitor|connecting)|(?:host|connection|user-agent|referer|origin|cache-control|pragma|priority|dnt|te|via|forwarded|cdn-loop|transfer-encoding|upgrade-insecure-requests|idempotency-key|x-real-ip|x-request-id|x-correlation-id|x-amzn-trace-id|traceparent|tracestate|baggage)$)/
+  /^(?:accept|if-|sec-|content-|x-forwarded-(?:for|host|proto|port|prefix)$|x-b3-|cf-(?:ray|visitor|connecting)|(?:host|connection|user-agent|referer|origin|cache-control|pragma|priority|dnt|te|via|forwarded|cdn-loop|transfer-encoding|upgrade-insecure-requests|idempotency-key|x-real-ip|x-request-id|x-correlation-id|x-amzn-trace-id|traceparent|tracestate|baggage)$)/
 
 /**
  * Tells callers apart, so that nobody gets what was kept for another. Empty for a request that is not guarded in
@@ -15,7 +15,7 @@ export function callerKeyOf(exchange: Exchange<ActionPlan>, withRights: boolean)
   const { usedAuthentication, source, plan, app } = exchange
   if (usedAuthentication?.proofs.size) return app.processes.keyOf(usedAuthentication.proofs, withRights)
 
-  const user = (source.httpRequest as { user?: unknown } | undefined)?.user
+  const user = hostUserOf(source)
   if (isIdentity(user))
     return JSON.stringify(['host', user.id, ...(withRights ? [user.scopes, user.roles] : [])])
   if (!plan.hasHooks && !plan.hasFastifyHooks && !user) return isGuarded(exchange) ? 'stranger' : ''

@@ -54,7 +54,8 @@ export function idempotencyHooks({ ttl = 24 * 3600, required }: IdempotentOption
   return {
     afterInput: named('claimIdempotencyKey', (exchange) => {
       const sent = exchange.source.headers['idempotency-key']
-      if (sent === undefined && !required) return
+      // Nothing is lost on the way within one process, so nothing is sent twice.
+      if (sent === undefined && (!required || exchange.call)) return
       if (typeof sent !== 'string' || !KEY.test(sent))
         throw new HttpError(400, 'Send an Idempotency-Key of 1 to 255 ASCII characters, such as a UUID')
       return begin(exchange, sent.replace(/^"(.+)"$/, '$1'))

@@ -6,6 +6,7 @@ import { named } from '../core/application/step.js'
 import { hashOf } from '../core/auth/secrets.js'
 import { discard } from '../core/data/item-stream.js'
 import { HttpError } from '../core/errors/http-error.js'
+import { headersForRead } from '../core/http/forwarded-headers.js'
 import type { ResourcePart } from '../core/http/resource-part.js'
 import { storeKey } from '../core/store/store.js'
 import type { Cache } from './cache.js'
@@ -22,9 +23,25 @@ export function preconditionHooks(cache: Cache, { required }: ConditionalOptions
     locks.set(exchange, await lock(exchange, cache))
     const { app, source, client, plan } = exchange
     const url = plan.mask.query.length > 0 ? `${source.path}?${source.search}` : source.path
-    const current = await client.load('GET', { app, url })
+    const current = await client.load('GET', { app, url }, undefined, {
+      headers: headersForRead(source.headers),
+    })
     discard(current.data)
     if (current.status >= 500) throw new HttpError(503, 'The precondition cannot be checked for the moment')
+    if (current.status >= 300 && ![404, 410].includes(current.status))
+      throw new HttpError(
+        412,
+        `The precondition cannot be checked, since reading the resource gives ${current.status}`,
+      )
+    if (
+      !source.headers['if-match'] &&
+      !Number.isNaN(timeOf(source.headers['if-unmodified-since'])) &&
+      !current.headers['last-modified']
+    )
+      throw new HttpError(
+        412,
+        'No date shows that this resource is unchanged. Send If-Match, with the ETag that you read',
+      )
     if (!holds(exchange, current))
       throw new HttpError(
         412,
@@ -63,7 +80,7 @@ async function lock({ app, source }: Exchange, cache: Cache): Promise<Lease> {
 // RFC 9110, 13.2.2.
 function holds({ source: { headers } }: Exchange, current: ResourcePart): boolean {
   const exists = current.status < 300
-  if (!exists && ![404, 410].includes(current.status)) return false
+
   const state = exists ? stateOf(current.data) : ''
   const fits = (tag: string): boolean =>
     exists &&
@@ -74,7 +91,7 @@ function holds({ source: { headers } }: Exchange, current: ResourcePart): boolea
 
   const { 'if-match': match, 'if-none-match': noneMatch, 'if-unmodified-since': since } = headers
   if (match !== undefined && !tagsIn(match).some(fits)) return false
-  // Without a date of the action's own, nothing shows that it has not changed.
+
   if (
     match === undefined &&
     !Number.isNaN(timeOf(since)) &&

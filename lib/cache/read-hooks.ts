@@ -71,7 +71,16 @@ function lifetimeHeaders(
   const setsCookie = headers?.['set-cookie'] || exchange.source.httpReply?.getHeader('set-cookie')
   const control = `max-age=${Math.floor(maxAge)}`
   // What was not kept here may be personal or outdated, and is not for a CDN either.
-  if (!entry || caller || exchange.bound || setsCookie || embeds?.isUntracked || embeds?.touchesGuards)
+  // So may an answer to credentials, which a hook of the whole server may have checked.
+  if (
+    !entry ||
+    caller ||
+    exchange.source.headers.authorization ||
+    exchange.bound ||
+    setsCookie ||
+    embeds?.isUntracked ||
+    embeds?.touchesGuards
+  )
     return { 'cache-control': `private, ${control}` }
   if (headers?.['cache-control']) return {}
   const seconds = (Math.min(entry.freshUntil, embeds?.freshUntil ?? entry.freshUntil) - Date.now()) / 1000
@@ -92,11 +101,13 @@ function revalidated(
   const date = entry?.bytes && !representation.headers?.['last-modified'] ? dateOf(entry) : undefined
   const headers: ResponseHeaders = { ...lifetime, ...representation.headers }
   // The action's own Cache-Control has the last word, except to make a guarded answer public.
-  if (
-    /^private/.test(String(lifetime['cache-control'])) &&
-    /public|s-maxage/i.test(String(headers['cache-control']))
-  )
-    Object.assign(headers, lifetime)
+  const control = String(headers['cache-control'])
+  if (/^private/.test(String(lifetime['cache-control']))) {
+    if (/public|s-maxage/i.test(control)) Object.assign(headers, lifetime)
+    else if (!/private|no-store/i.test(control)) headers['cache-control'] = `private, ${control}`
+  }
+  if (exchange.bound)
+    headers.vary = [headers.vary ?? [], boundHeadersOf(exchange as Exchange<ActionPlan>)].flat().join(', ')
   if (etag) headers.etag ??= etag
   if (date) headers['last-modified'] = date.text
   if (
@@ -107,6 +118,12 @@ function revalidated(
     return { status, headers, contentType, payload }
   }
   return { status: 304, headers }
+}
+
+function boundHeadersOf({ plan }: Exchange<ActionPlan>): string[] {
+  return Object.values(plan.options.bind ?? {}).flatMap((it) =>
+    typeof it === 'string' || 'env' in it ? [] : 'header' in it ? it.header : 'Cookie',
+  )
 }
 
 const dates = new WeakMap<Entry, { text: string; isExact: boolean }>()

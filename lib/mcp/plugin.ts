@@ -15,8 +15,9 @@ import { addSideRoutes } from '../fastify/side-routes.js'
 import { collectTools, TOOL_SELECTION, type ToolSelection } from '../tools/collect.js'
 import type { ResourceTool } from '../tools/resource-tool.js'
 import { admit, assertOriginAllowed, withResourceMetadata } from './admission.js'
+import { sdk } from './sdk.js'
 import { Sessions } from './sessions.js'
-import { createToolServer, type ServerFacts, sdk, type ToolCaller } from './tool-server.js'
+import { createToolServer, type ServerFacts, type ToolCaller } from './tool-server.js'
 
 export interface McpOptions extends ServerFacts, ToolSelection, Rights {
   /** `/mcp` by default. */

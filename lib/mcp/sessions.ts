@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto'
 import type { AuthInfo, Server, WebStandardStreamableHTTPServerTransport } from '@modelcontextprotocol/server'
 import { LRUCache } from 'lru-cache'
 import { HttpError } from '../core/errors/http-error.js'
-import { sdk } from './tool-server.js'
+import { sdk } from './sdk.js'
 
 interface Session {
   readonly transport: WebStandardStreamableHTTPServerTransport

@@ -49,7 +49,7 @@ export interface AgentOptions {
 
 export interface AgentResult {
   readonly text: string
-  readonly stopReason: 'completed' | 'step_limit'
+  readonly stopReason: 'completed' | 'step_limit' | 'cut_off'
 }
 
 export type AgentEvent =
@@ -58,7 +58,9 @@ export type AgentEvent =
   | { type: 'tool_result'; id: string; tool: string; content: string; isError: boolean }
   | ({ type: 'confirmation_required'; id: string } & Confirmation)
   | { type: 'completed'; text: string }
-  | { type: 'error'; reason: 'step_limit' | 'aborted' | 'failed'; message: string }
+  | { type: 'error'; reason: 'step_limit' | 'cut_off' | 'aborted' | 'failed'; message: string }
+
+type CallResult = Extract<Message, { role: 'tool' }>['results'][number]
 
 interface Run {
   readonly signal: AbortSignal
@@ -145,10 +147,15 @@ export class Agent {
     try {
       messages.push({ role: 'user', text: prompt })
       for (let step = 1; ; step++) {
-        const { text = '', toolCalls = [], providerData } = await this.#ask(messages, run)
+        const { text = '', toolCalls = [], providerData, isCutOff } = await this.#ask(messages, run)
         messages.push(JSON.parse(JSON.stringify({ role: 'assistant', text, toolCalls, providerData })))
-        if (toolCalls.length === 0) return { text, stopReason: 'completed' }
-        await this.#runTools(toolCalls, text, messages, run)
+        // Vendors refuse a history with a call that has no result.
+        const results = toolCalls.map((call) => failed(call, 'It was not run, since the run ended first.'))
+        if (results.length > 0) messages.push({ role: 'tool', results })
+        if (isCutOff) return { text, stopReason: 'cut_off' }
+        if (results.length === 0) return { text, stopReason: 'completed' }
+        await this.#runTools(toolCalls, text, results, run)
+        run.signal.throwIfAborted()
         if (step >= (this.#options.maxSteps ?? 10)) return { text, stopReason: 'step_limit' }
       }
     } finally {
@@ -178,18 +185,16 @@ export class Agent {
     return reply
   }
 
-  // One after another, since a model means its writes in order. Vendors refuse a history with a call that has no result.
-  async #runTools(calls: readonly ToolCall[], words: string, messages: Message[], run: Run): Promise<void> {
-    const results = calls.map(({ id, name }) => ({
-      id,
-      name,
-      content: 'It was not run, since the run ended first.',
-      isError: true,
-    }))
-    messages.push({ role: 'tool', results })
+  // One after another, since a model means its writes in order.
+  async #runTools(calls: readonly ToolCall[], words: string, results: CallResult[], run: Run): Promise<void> {
     for (const [index, call] of calls.entries()) {
       run.signal.throwIfAborted()
-      const { content, note, isError } = await this.#runTool(call, words, run)
+      const { content, note, isError } = await this.#runTool(call, words, run, () => {
+        results[index] = failed(
+          call,
+          'It was started, and the run ended before its result. It may have taken effect.',
+        )
+      })
       results[index] = {
         id: call.id,
         name: call.name,
@@ -200,10 +205,17 @@ export class Agent {
     }
   }
 
-  async #runTool({ id, name, input }: ToolCall, words: string, run: Run): Promise<ToolResult> {
+  async #runTool(
+    { id, name, input }: ToolCall,
+    words: string,
+    run: Run,
+    onStart: () => void,
+  ): Promise<ToolResult> {
     const tool = this.#tools.find((it) => it.name === name)
     // Its keys are the wire's already.
-    const shown = isRecord(input) ? verbatim({ ...input }) : input
+    const shown = JSON.parse(JSON.stringify(input ?? null), (_key, value) =>
+      isRecord(value) ? verbatim(value) : value,
+    )
     await run.emit?.({ type: 'tool_start', id, tool: name, input: shown })
     if (!tool)
       return {
@@ -217,7 +229,8 @@ export class Agent {
       return { content: 'Denied: the user did not confirm this, and it was not run.', isError: true }
     }
     run.signal.throwIfAborted()
-    return tool.call(this.#client, input, { signal: run.signal })
+    onStart()
+    return unlessAborted(tool.call(this.#client, input, { signal: run.signal }), run.signal)
   }
 
   async #isConfirmed(confirmation: Confirmation, { signal, emit }: Run): Promise<boolean> {
@@ -232,10 +245,14 @@ export class Agent {
   }
 }
 
+function failed({ id, name }: ToolCall, content: string): CallResult {
+  return { id, name, content, isError: true }
+}
+
 function toLastEvent({ text, stopReason }: AgentResult): AgentEvent {
-  return stopReason === 'completed'
-    ? { type: 'completed', text }
-    : { type: 'error', reason: stopReason, message: 'The step limit was reached' }
+  if (stopReason === 'completed') return { type: 'completed', text }
+  const message = stopReason === 'cut_off' ? 'The model’s reply was cut off' : 'The step limit was reached'
+  return { type: 'error', reason: stopReason, message }
 }
 
 // The user's own model or handler may not heed the signal.

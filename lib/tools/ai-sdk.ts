@@ -2,6 +2,7 @@ import type {
   LanguageModelV3,
   LanguageModelV3CallOptions,
   LanguageModelV3Content,
+  LanguageModelV3FinishReason,
   LanguageModelV3Message,
   LanguageModelV3StreamPart,
 } from '@ai-sdk/provider'
@@ -28,11 +29,13 @@ export function fromAiSdk(model: LanguageModelV3, settings: AiSdkSettings = {}):
     async reply(request) {
       const options = { ...settings, ...toCallOptions(request) }
       const { onText } = request
-      return toReply(
-        onText
-          ? await gather((await model.doStream(options)).stream, onText)
-          : (await model.doGenerate(options)).content,
-      )
+      const { content, finishReason } = await (onText
+        ? gather((await model.doStream(options)).stream, onText)
+        : model.doGenerate(options))
+      return {
+        ...toReply(content),
+        isCutOff: ['length', 'content-filter'].includes(finishReason?.unified ?? ''),
+      }
     },
   }
 }
@@ -95,10 +98,12 @@ function toReply(content: readonly LanguageModelV3Content[]): LlmReply {
 async function gather(
   stream: ReadableStream<LanguageModelV3StreamPart>,
   onText: (text: string) => Promise<void>,
-): Promise<LanguageModelV3Content[]> {
+): Promise<{ content: LanguageModelV3Content[]; finishReason: LanguageModelV3FinishReason | undefined }> {
+  let finishReason: LanguageModelV3FinishReason | undefined
   const parts = new Map<unknown, LanguageModelV3Content>()
   for await (const part of stream) {
     if (part.type === 'error') throw part.error
+    if (part.type === 'finish') finishReason = part.finishReason
     if (part.type === 'tool-call') parts.set(part, part)
     const type = /^(text|reasoning)-/.exec(part.type)?.[1] as 'text' | 'reasoning' | undefined
     if (!type) continue
@@ -115,7 +120,7 @@ async function gather(
     })
     if (type === 'text' && delta) await onText(delta)
   }
-  return [...parts.values()]
+  return { content: [...parts.values()], finishReason }
 }
 
 function parseInput(json: string): unknown {

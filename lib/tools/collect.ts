@@ -5,6 +5,7 @@ import { candidatesFor, locate } from '../core/application/uris.js'
 import { COUNT, checkOptions, type OptionChecks, TEXTS } from '../core/errors/option-checks.js'
 import { startupError } from '../core/errors/startup-error.js'
 import type { ResourceClient } from '../core/http/resource-client.js'
+import { labelOf } from '../core/presenter/action-description.js'
 import { ALPS, type AlpsSource, Profile } from '../description/alps.js'
 import type { PickDescription } from '../description/operation.js'
 import type { Restful } from '../fastify/restful.js'
@@ -29,7 +30,8 @@ const decorated = new WeakMap<Application, readonly ResourceTool[]>()
 
 /** The tools of `app.restful`, or of the API that a presenter's `client` belongs to. */
 export function collectTools(api: Restful | ResourceClient, selection?: ToolSelection): ResourceTool[] {
-  const application = innerClientOf('client' in api ? api.client : api, 'collectTools()').app as Application
+  const application = innerClientOf('client' in api ? api.client : api, 'collectTools()')
+    .surroundings as Application
   if (selection) return build(application, selection)
   if (!decorated.has(application)) decorated.set(application, build(application, {}))
   return [...(decorated.get(application) ?? [])]
@@ -54,6 +56,7 @@ function build(application: Application, selection: ToolSelection): ResourceTool
   return [...names]
     .filter(([endpoint]) => isChosen(endpoint) && !['HEAD', 'OPTIONS'].includes(endpoint.method))
     .map(([endpoint, name]) => {
+      if (endpoint.hasFastifyHooks) throw startupError('RK_TOOL_UNGUARDED', labelOf(endpoint))
       const input = describeInput(endpoint, candidates.get(endpoint) ?? [], pick)
       return createTool(name, {
         application,

@@ -8,7 +8,8 @@ export function eventStream<Event>(
   const leaving = new AbortController()
   const readers: ((step: IteratorResult<Event>) => void)[] = []
   const writers: { event: Event; isTaken: boolean; resume(): void }[] = []
-  let [isStarted, isOver] = [false, false]
+  let producing: Promise<void> | undefined
+  let isOver = false
 
   const pass = (): void => {
     while (readers.length > 0 && writers[0]) {
@@ -35,8 +36,7 @@ export function eventStream<Event>(
       return this
     },
     next() {
-      if (!isStarted && !isOver) void produce(emit, leaving.signal).finally(end)
-      isStarted = true
+      if (!isOver) producing ??= produce(emit, leaving.signal).finally(end)
       return new Promise((resolve) => {
         readers.push(resolve)
         pass()
@@ -46,6 +46,7 @@ export function eventStream<Event>(
       leaving.abort()
       for (const writer of writers.splice(0)) writer.resume()
       end()
+      await producing
       return { done: true, value: undefined }
     },
   }

@@ -10,6 +10,8 @@ export interface ToolCall {
 export interface LlmReply {
   readonly text?: string
   readonly toolCalls?: readonly ToolCall[]
+  /** Set if a token limit or a content filter ended the reply. Its calls do not run then. */
+  readonly isCutOff?: boolean
   /** Anything that fits JSON and has to go back to the model with this turn, such as signed reasoning. */
   readonly providerData?: unknown
 }

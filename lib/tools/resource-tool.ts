@@ -93,9 +93,12 @@ async function dispatch(
 
     const whole = await inMemory(result.body, (item) => write(item).length, maxResultLength)
     const data = whole !== undefined && source.options.filter ? await source.options.filter(whole) : whole
-    const note = pagingNote(result)
+    const text = write(
+      data === undefined ? { status: result.status, location: result.headers.location } : data,
+    )
+    const note = pagingNote(result, text.length > maxResultLength)
     return {
-      content: cut(write(data === undefined ? { status: result.status } : data), maxResultLength),
+      content: cut(text, maxResultLength),
       isError: false,
       ...(note && { note }),
     }
@@ -130,7 +133,7 @@ function cut(text: string, most: number): string {
   return `${text.slice(0, most).toWellFormed()}\n[Truncated: the result was cut after ${most} characters. Ask for fewer items or fields.]`
 }
 
-function pagingNote({ headers }: ResourceResult): string {
+function pagingNote({ headers }: ResourceResult, isCut: boolean): string {
   const next = linksOf(String(headers.link ?? '')).get('next')
   const place = [...new URLSearchParams(next?.split('?')[1])].filter(
     ([key]) => key === 'offset' || key === 'cursor',
@@ -138,7 +141,10 @@ function pagingNote({ headers }: ResourceResult): string {
   const total = headers['x-total-count']
   return [
     total && `There are ${total} in all.`,
-    place.length > 0 && `For the next page, call again with ${place.map((it) => it.join(' '))}.`,
+    place.length > 0 &&
+      (isCut
+        ? 'Ask for this page again, with a smaller limit.'
+        : `For the next page, call again with ${place.map((it) => it.join(' '))}.`),
   ]
     .filter(Boolean)
     .join(' ')

@@ -4,8 +4,9 @@ import { test } from 'node:test'
 import { Client, StreamableHTTPClientTransport } from '@modelcontextprotocol/client'
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio'
 import Fastify from 'fastify'
-import { restful } from 'restful-kit'
+import { GET, Public, ResourcePresenter, restful } from 'restful-kit'
 import { mcp } from 'restful-kit/mcp'
+import { Tool } from 'restful-kit/tools'
 import { assertError, clientOf } from '../support/api.js'
 import { as } from '../support/auth.js'
 import { serveExample } from '../support/example.js'
@@ -137,4 +138,27 @@ test('with auth every request needs credentials, and a session is its owner’s 
   const session = { 'mcp-session-id': (await post(hello, as('ann'))).headers['mcp-session-id'] }
   assertError(await post(message('tools/list'), { ...session, ...as('bob') }), 404)
   assert.match((await post(message('tools/list'), { ...session, ...as('ann') })).body, /notes_read/)
+})
+
+test('a yes counts only if it is explicit, and answers a question that was asked', async (t) => {
+  const transportWith = await TRANSPORTS.HTTP(t)
+  let questions = 0
+  const { client, call } = await connect(t, await transportWith('write'), { pin: '2026-07-28' }, () => ({
+    action: 'accept',
+    content: ++questions && {},
+  }))
+  const inputResponses = { confirmation: { action: 'accept', content: { confirm: true } } }
+  const { content } = await client.callTool({ name: 'articles_delete', arguments: { id: 1 }, inputResponses })
+  assert.deepEqual([content[0].text.slice(0, 6), questions], ['Denied', 1])
+  assert.match(await call('articles_read', { id: 1 }), /^ok/)
+})
+
+test('a route with Fastify hooks cannot be a tool', async (t) => {
+  class GuardedPresenter extends ResourcePresenter {
+    @Tool() @Public() @GET('it', { fastify: { preHandler: async () => {} } }) read() {}
+  }
+  const app = Fastify()
+  t.after(() => app.close())
+  await app.register(restful, { presenters: [GuardedPresenter] })
+  await assert.rejects(async () => await app.register(mcp), /RK_TOOL_UNGUARDED/)
 })

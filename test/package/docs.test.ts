@@ -14,10 +14,15 @@ const PAGES = [
 
 test('every TypeScript sample compiles', async (t) => {
   const samples = PAGES.flatMap((page) =>
-    samplesOf(page, 'ts').map((code, index) => [`${page}-${index + 1}.ts`, code]),
+    ['ts', 'tsx'].flatMap((kind) =>
+      samplesOf(page, kind).map((code, index) => [`${page}-${kind}${index + 1}.${kind}`, code]),
+    ),
   )
   assert.ok(samples.length > 15)
-  const files = { ...Object.fromEntries(samples), 'tsconfig.json': tsconfig({ noEmit: true }) }
+  const files = {
+    ...Object.fromEntries(samples),
+    'tsconfig.json': tsconfig({ noEmit: true, jsx: 'react-jsx', jsxImportSource: 'preact' }),
+  }
   assert.equal(
     (await run(process.execPath, [TSC, '-p', scratchFolder(t, files, { insideProject: true })])).output,
     '',

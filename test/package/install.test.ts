@@ -76,4 +76,10 @@ test('from the tarball in an empty folder, restful init gives a project that sta
     { cwd },
   )
   assert.match(redis.output, /RK_PEER_MISSING.*npm install ioredis/)
+  const withViews = `require('fastify')().register(require('restful-kit').restful, { presenters: [class APresenter extends require('restful-kit').ResourcePresenter {}] })
+    .register(require('restful-kit/views').views, { secret: 'x'.repeat(32) }).ready()`
+  assert.match(
+    (await run(process.execPath, ['-e', withViews], { cwd })).output,
+    /RK_PEER_MISSING.*npm install preact/,
+  )
 })

@@ -210,3 +210,31 @@ test('a provider package of the AI SDK plugs in, whole and streaming', async (t)
     assert.deepEqual(messages[3], { role: 'tool', tool_call_id: 'c1', content: '{"note_text":"First"}' })
   }
 })
+
+test('the calls of a reply that was cut off do not run', async (t) => {
+  const { agent, notes } = await start(t)
+  const assistant = agent(scripted({ ...calling(['notes_create', { note_text: 'Half a' }]), isCutOff: true }))
+  assert.equal((await assistant.run('Write')).stopReason, 'cut_off')
+  assert.deepEqual([notes.size, assistant.history.at(-1).results[0].isError], [1, true])
+
+  const doGenerate = async () => ({ content: [], finishReason: { unified: 'length' } })
+  assert.equal(
+    (await agent(fromAiSdk({ specificationVersion: 'v3', doGenerate })).run('Hi')).stopReason,
+    'cut_off',
+  )
+})
+
+test('a run that is left during a tool ends at once, and does not say that the tool did not run', async (t) => {
+  const { agent } = await start(t)
+  const started = {}
+  const hasStarted = new Promise((resolve) => Object.assign(started, { resolve }))
+  const slow = { name: 'slow', call: () => new Promise(() => started.resolve()) }
+  const assistant = agent(scripted(calling(['slow', {}]), DONE), { tools: [slow] })
+  const stream = assistant.runStream('Go')
+  await stream.next()
+  void stream.next()
+  await hasStarted
+  await stream.return()
+  assert.match(assistant.history.at(-1).results[0].content, /may have taken effect/)
+  assert.equal((await assistant.run('Again')).text, 'Done')
+})

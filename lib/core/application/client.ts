@@ -1,5 +1,5 @@
 import type { Proofs } from '../auth/auth-context.js'
-import type { CallerIdentity } from '../auth/process.js'
+import { type CallerIdentity, hostUserOf, isIdentity } from '../auth/process.js'
 import { LazyRequest } from '../composition/lazy-request.js'
 import { LocalSource } from '../composition/local-source.js'
 import { Media } from '../data/media.js'
@@ -27,17 +27,17 @@ const DEEPEST_CALL = 32
 
 export class Client implements ResourceClient {
   hasMadeLazy = false
-  readonly app: Surroundings
+  readonly surroundings: Surroundings
   readonly #caller: Caller
   readonly #parts: LoadedParts = new Map()
 
   constructor(app: Surroundings, caller: Caller) {
-    this.app = app
+    this.surroundings = app
     this.#caller = caller
   }
 
   get log(): Logger {
-    return this.#caller.parent?.log ?? this.#caller.log ?? this.app.log
+    return this.#caller.parent?.log ?? this.#caller.log ?? this.surroundings.log
   }
 
   get requestId(): string {
@@ -47,10 +47,11 @@ export class Client implements ResourceClient {
   /** The same for all requests of one caller, and empty for a stranger. */
   get callerKey(): string {
     const { parent, identity } = this.#caller
-    const proofs = [parent, ...(parent?.ancestors ?? [])]
-      .map((it) => it?.usedAuthentication?.proofs)
-      .find((it) => it?.size)
-    return proofs ? this.app.processes.keyOf(proofs) : identity ? JSON.stringify(identity.id) : ''
+    const requests = [parent, ...(parent?.ancestors ?? [])]
+    const proofs = requests.map((it) => it?.usedAuthentication?.proofs).find((it) => it?.size)
+    if (proofs) return this.surroundings.processes.keyOf(proofs)
+    const user = identity ?? hostUserOf(requests.at(-1)?.source)
+    return isIdentity(user) ? JSON.stringify(user.id) : ''
   }
 
   get<Body>(
@@ -58,7 +59,7 @@ export class Client implements ResourceClient {
     params?: CallOptions['params'],
     options?: CallOptions,
   ): Promise<ResourceResult<Body>> {
-    const expanded = expandUri(uri, params, this.app)
+    const expanded = expandUri(uri, params, this.surroundings)
     this.hasMadeLazy = true
     return new LazyRequest(expanded, !options, () => this.#send('GET', expanded, undefined, options)) as never
   }
@@ -68,7 +69,7 @@ export class Client implements ResourceClient {
     params?: CallOptions['params'],
     options?: CallOptions,
   ): Promise<ResourceResult<Body>> {
-    return this.#send('DELETE', expandUri(uri, params, this.app), undefined, options)
+    return this.#send('DELETE', expandUri(uri, params, this.surroundings), undefined, options)
   }
 
   post<Body>(uri: string, body?: unknown, options?: CallOptions): Promise<ResourceResult<Body>> {
@@ -89,7 +90,7 @@ export class Client implements ResourceClient {
     body?: unknown,
     options?: CallOptions,
   ): Promise<ResourceResult<Body>> {
-    return this.#send(method, expandUri(uri, options?.params, this.app), body, options)
+    return this.#send(method, expandUri(uri, options?.params, this.surroundings), body, options)
   }
 
   /** What the target's action makes, without its embeds. */
@@ -129,7 +130,7 @@ export class Client implements ResourceClient {
   embedding(isEmbed: boolean, options: CallOptions = {}): Embedding {
     return new Embedding(
       (target) => this.load('GET', target, undefined, options, isEmbed),
-      this.app.settings.limits,
+      this.surroundings.settings.limits,
       this.#parts,
     )
   }
@@ -140,7 +141,7 @@ export class Client implements ResourceClient {
     body: unknown,
     options?: CallOptions,
   ): Promise<ResourceResult<Body>> {
-    return this.sendTo(locate(uri, this.app), method, body, options)
+    return this.sendTo(locate(uri, this.surroundings), method, body, options)
   }
 
   async sendTo<Body>(
@@ -153,7 +154,7 @@ export class Client implements ResourceClient {
     const { status, headers } = part
     if (part.embeds.length === 0) return { status, headers, body: part.data as Body }
     // They are for whoever the request turned out to be from, and part of what the caller has read.
-    const reader = new Client(this.app, {
+    const reader = new Client(this.surroundings, {
       parent: this.#caller.parent ?? part.exchange,
       proofs: part.exchange.authentication.travelling,
     })

@@ -7,13 +7,16 @@ import type { Resource } from './embedding.js'
 import type { Exchange } from './exchange.js'
 import type { Step } from './step.js'
 
+/** The text, or with it a status and headers in place of the action's. */
+export type Rendering = string | Partial<Representation>
+
 /** A format that needs more than the data: links, embeds, or the request. */
 export interface RichFormat extends Format {
-  render(resource: Resource): MaybePromise<string>
+  render(resource: Resource): MaybePromise<Rendering>
   /** Its JSON Schema, given that of the data. Without this, OpenAPI takes it for text. */
   describe?(data: DataRecord): DataRecord
   /** Without this, errors are sent as JSON. */
-  renderError?(exchange: Exchange): MaybePromise<string>
+  renderError?(exchange: Exchange): MaybePromise<Rendering>
 }
 
 /** Steps that a feature adds to one action's lifecycle. */
@@ -48,6 +51,8 @@ export interface Extension {
   onResponse?(exchange: Exchange, representation: Representation): void
   /** Hears of the answer to each call that one of this application's requests makes. */
   onCallAnswered?(inner: Exchange, representation: Representation): void
+  /** Fails start-up, once every plugin has had its turn. */
+  assertReady?(): void
   close?(): Promise<void>
   /** A body for the automatic answer to OPTIONS. */
   describeResource?(source: RequestSource): MaybePromise<object | undefined>

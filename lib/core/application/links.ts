@@ -42,7 +42,7 @@ export class Links {
 
   /** Of the target's routes, takes the one that has a place for the most parameters. */
   url(target: string, params: LinkParams = {}, { presenter, source }: Standpoint = {}): string {
-    const routes = this.#routesFor(target, presenter)
+    const routes = this.routesFor(target, presenter)
     const given = Object.entries(params).filter(([, value]) => value !== undefined && value !== null)
     const values: Params = Object.fromEntries(given.flatMap(([name, value]) => textEntry(name, value)))
     const base = this.#settings.baseUrl ? new URL(this.#settings.baseUrl) : undefined
@@ -74,7 +74,7 @@ export class Links {
     return `${origin ?? ''}${best.path}${query && `?${query}`}`
   }
 
-  #routesFor(target: string, from: PresenterDefinition | undefined): ExpandedRoute[] {
+  routesFor(target: string, from: PresenterDefinition | undefined): ExpandedRoute[] {
     const colon = target.lastIndexOf(':')
     const presenter = colon < 0 ? from : this.#catalogue.find(target.slice(0, colon), from?.module)
     const routes =

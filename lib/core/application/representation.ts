@@ -50,10 +50,11 @@ async function writeResource(
     exchange.data = withEmbedsAsFields(resource)
     return writeData(exchange, status, withLinkHeader(part))
   }
-  const payload = await (failure && format.renderError
+  const rendering = await (failure && format.renderError
     ? format.renderError(exchange)
     : format.render(resource))
-  return { status, headers, contentType: format.textType, payload }
+  const own = typeof rendering === 'string' ? { payload: rendering } : rendering
+  return { status, contentType: format.textType, ...own, headers: { ...headers, ...own.headers } }
 }
 
 function writeData(

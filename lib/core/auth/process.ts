@@ -51,6 +51,11 @@ export function isIdentity(value: unknown): value is CallerIdentity {
   return typeof id === 'string' ? id !== '' : Number.isFinite(id)
 }
 
+/** Whatever the host's session plugin has put in `request.user`. */
+export function hostUserOf(source: { httpRequest: object | undefined } | undefined): unknown {
+  return (source?.httpRequest as { user?: unknown } | undefined)?.user
+}
+
 export function isProcess(value: unknown): value is AuthenticationProcess {
   return isRecord(value) && typeof value.authenticate === 'function' && typeof value.name === 'string'
 }

@@ -47,6 +47,12 @@ const CATALOGUE = {
     `${action} needs ${src}, which no route or mount of this application has. Give a path of this API, or app://name/path for one in "mounts".`,
   RK_TOOL_NAME_TAKEN: (name: string, first: string, second: string) =>
     `Both ${first} and ${second} are the tool "${name}". Give each action a name of its own, or none.`,
+  RK_TOOL_UNGUARDED: (action: string) =>
+    `${action} has Fastify hooks, which a tool would get past. Move their checks to @Auth or checkRequirements(), or give it @Exclude().`,
+  RK_TEMPLATE_MISSING: (action: string, reason: string) =>
+    `${action} has no template: ${reason}. Give @Template a component, or export one as the default of that file.`,
+  RK_VIEWS_MISSING: () =>
+    '@Template needs the views plugin. After restful, add: await app.register(views, { secret }).',
   RK_PROFILE_INVALID: (reason: string) =>
     `The ALPS profile cannot be read: ${reason}. Give its object, or the path or file URL of its XML or JSON.`,
 

@@ -4,7 +4,7 @@ import { type Cursor, encodeCursor } from './cursor.js'
 /** The page that the client asks for. What the action tells it becomes `Link` and `X-Total-Count`. */
 export interface Paginator {
   readonly offset: number
-  readonly limit: number
+  limit: number
   /** The number of items on all pages, if you know it. */
   itemCount: number | undefined
   /** For keyset paging: where the next page starts. Leave it unset on the last page. */

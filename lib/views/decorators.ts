@@ -1,0 +1,52 @@
+import type { Feature } from '../core/application/application.js'
+import { Annotation, type ClassAnnotator, type MethodAnnotator } from '../core/data/annotation.js'
+import { isRecord } from '../core/data/records.js'
+import { check, checkOptions, isFunction, isText } from '../core/errors/option-checks.js'
+import { startupError } from '../core/errors/startup-error.js'
+import type { LayoutProps } from './default-pages.js'
+import type { Component } from './preact.js'
+
+export interface TemplateOptions {
+  /** In place of the application's layout. `false` for none. */
+  layout?: Component<LayoutProps> | false
+  /** How far the state of `snapshot` components reaches from this page. `'isolated'` by default. */
+  snapshot?: 'isolated' | 'url' | 'session' | { group: string }
+}
+
+/** The props of an action's template: `PropsOf<ArticlesPresenter['read']>`. */
+export type PropsOf<Action extends (...args: never[]) => unknown> = AsProps<Awaited<ReturnType<Action>>>
+type AsProps<Data> = [Data] extends [readonly unknown[] | string | number | boolean | null]
+  ? { body: Data }
+  : Data
+
+const OPTIONS = {
+  layout: check('a component, or false', (value) => value === false || isFunction(value)),
+  snapshot: check("'isolated', 'url', 'session' or { group: 'name' }", (value) =>
+    isRecord(value) ? isText(value.group) : ['isolated', 'url', 'session'].includes(value as string),
+  ),
+}
+
+/** The applications that the plugin has been registered for. */
+export const withViews: WeakSet<object> = new WeakSet()
+
+const needsPlugin: Feature = (application) => ({
+  assertReady() {
+    if (!withViews.has(application)) throw startupError('RK_VIEWS_MISSING')
+  },
+})
+
+export const TEMPLATES: Annotation<TemplateOptions & { template: Component | string | undefined }> =
+  new Annotation('@Template', { forActions: true, feature: needsPlugin })
+
+/** Makes a page of an action, or of each of a class: by a component, by a file of the templates folder, or by convention. */
+export function Template(
+  template?: Component | string,
+  options: TemplateOptions = {},
+): ClassAnnotator & MethodAnnotator {
+  checkOptions('@Template', options, OPTIONS)
+  if (template !== undefined && !isFunction(template) && !isText(template))
+    throw startupError('RK_OPTION_INVALID', '@Template', 'template', 'a component, or the name of a file')
+  return TEMPLATES.onClassOrMethod({ ...options, template })
+}
+
+TEMPLATES.recognize(Template)

@@ -1,0 +1,56 @@
+import type { ComponentChildren } from 'preact'
+import type { DataRecord } from '../core/data/records.js'
+import { KEYS, withQuery } from './addresses.js'
+import type { Pass, Scope } from './pass.js'
+import { h, type Props } from './preact.js'
+
+// A button names its form, so that it may stand anywhere: in a paragraph, a table or another form.
+const EVENT_FORM = 'restful-events'
+
+/** In an `onSubmit` handler: what was typed into the form, unchecked. */
+export function valuesOf(event: unknown): DataRecord {
+  return (event as { values: DataRecord }).values
+}
+
+export function asEventButton(type: string, { onClick, ...props }: Props, scope: Scope): Props {
+  if (type !== 'button') throw new TypeError(`An onClick works only on a <button>, not on <${type}>`)
+  if (props.disabled) return props
+  return { ...props, type: 'submit', form: EVENT_FORM, name: KEYS.event, value: addHandler(onClick, scope) }
+}
+
+/** Its id holds its code and its keys, so that a page which has grown stale cannot fire another in its place. */
+export function addHandler(run: unknown, { pass, instance, keys }: Scope): string {
+  if (!instance) throw new TypeError('A handler needs a component made by fc() around it')
+  const id = pass.idOf('handler', instance.id, keys, String(run))
+  pass.handlers.set(id, { run: run as never, owner: instance.id })
+  return id
+}
+
+export function eventForm(pass: Pass): ComponentChildren {
+  const { attributes, fields } = eventFormParts(pass)
+  return h('form', { ...attributes, id: EVENT_FORM, hidden: true }, fields)
+}
+
+/** An event is posted to the page's own action, which so checks the caller and gives the props. */
+export function eventFormParts(pass: Pass): { attributes: Props; fields: ComponentChildren } {
+  const { url, visit, state } = pass.page
+  return {
+    attributes: {
+      method: 'post',
+      action: overriding('GET', withQuery(url, { [KEYS.snapshot]: undefined }), pass),
+      'data-events': true,
+    },
+    fields: hiddenFields({ [KEYS.csrf]: visit.session.csrfToken, [KEYS.snapshot]: state.snapshot ?? '' }),
+  }
+}
+
+export function overriding(method: string, url: string, { page }: Pass): string {
+  if (method === 'POST') return url
+  if (!page.visit.exchange.app.settings.methodOverride)
+    throw new Error('Handlers, and forms that send PUT, PATCH or DELETE, need the option methodOverride')
+  return withQuery(url, { _method: method })
+}
+
+export function hiddenFields(fields: Record<string, string>): ComponentChildren {
+  return Object.entries(fields).map(([name, value]) => h('input', { type: 'hidden', name, value }))
+}

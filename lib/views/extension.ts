@@ -1,0 +1,68 @@
+import type { ActionPlan } from '../core/application/action-plan.js'
+import { isRead } from '../core/application/delivery.js'
+import type { Exchange } from '../core/application/exchange.js'
+import type { Extension, Hooks, RichFormat } from '../core/application/extension.js'
+import { named } from '../core/application/step.js'
+import { viewOf } from './catalogue.js'
+import { answerError } from './error-answer.js'
+import { answerEvent } from './event-answer.js'
+import type { ViewSettings } from './options.js'
+import { Page } from './page.js'
+import { Visit } from './visit.js'
+
+const HTML = 'text/html'
+
+export function createExtension(settings: ViewSettings): Extension {
+  const visits = new WeakMap<Exchange, Visit>()
+  const visitOf = (exchange: Exchange): Visit =>
+    visits.get(exchange) ?? (visits.set(exchange, new Visit(exchange, settings)).get(exchange) as Visit)
+
+  const format: RichFormat = {
+    type: HTML,
+    textType: `${HTML}; charset=utf-8`,
+    mapper: { extension: 'html' },
+    isPerRequest: true,
+    async render(resource) {
+      const visit = visitOf(resource.exchange)
+      const isRedirect = resource.status >= 300 && resource.status < 400
+      if (isRedirect || (visit.submission && visit.isWrite && resource.status < 300)) return ''
+      const page = await Page.of(visit, resource)
+      return visit.submission?.event === undefined ? page.answer() : answerEvent(page, visit.submission)
+    },
+    renderError: (exchange) => answerError(visitOf(exchange)),
+  }
+
+  const hooks: Hooks = {
+    afterInput: named('readForm', (exchange) => {
+      if (exchange.call) return
+      const visit = visitOf(exchange)
+      visit.readSubmission(() => {
+        exchange.delivery.format = format
+      })
+    }),
+    // A page may consist of components alone.
+    afterOutput: named('fillPage', (exchange) => {
+      const isPage =
+        exchange.delivery.format === format && isRead(exchange.source.method) && !exchange.call?.wantsData
+      if (isPage && exchange.data === undefined) exchange.data = {}
+    }),
+    beforeSend(exchange, representation) {
+      const visit = visits.get(exchange)
+      if (!visit?.submission || !visit.isWrite || representation.status >= 300) return representation
+      const { headers } = representation
+      const kept = Object.entries(headers ?? {}).filter(([name]) => !name.startsWith('content-'))
+      // A download is the answer itself.
+      if (representation.payload && representation.contentType !== format.textType) return representation
+      return { status: 303, headers: { location: visit.submission.page, ...Object.fromEntries(kept) } }
+    },
+  }
+
+  const isPage = (plan: ActionPlan): boolean =>
+    viewOf(plan) !== undefined && (!plan.options.produces || plan.offer.types.includes(HTML))
+  return {
+    // A forged form must be refused before the cache or an idempotency key answers it.
+    order: -10,
+    formatsFor: (plan) => (isPage(plan) ? [format] : []),
+    hooksFor: (plan) => (viewOf(plan) || !isRead(plan.method) ? hooks : undefined),
+  }
+}

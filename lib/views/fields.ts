@@ -1,0 +1,106 @@
+import type { ComponentChildren } from 'preact'
+import { type DataRecord, valueAt } from '../core/data/records.js'
+import type { FieldError as Refusal } from '../core/errors/http-error.js'
+import { currentScope, type Scope } from './pass.js'
+import { h, type Props } from './preact.js'
+
+/** A form that comes back. The sets are filled by one pass, for the next. */
+export interface FormFailure {
+  readonly form: string | undefined
+  readonly values: DataRecord
+  readonly errors: readonly Refusal[]
+  /** The fields that have a control, and those that have a `<FieldError>`. */
+  readonly controls: Set<string>
+  readonly placed: Set<string>
+  isShown: boolean
+}
+
+const CONTROLS = ['input', 'textarea', 'select']
+const NEVER_REFILLED = ['password', 'file', 'hidden', 'submit', 'button', 'reset', 'image']
+
+/** Puts a field's messages here, and not right after its control. */
+export function FieldError({ name }: { name: string }): ComponentChildren {
+  const { failure } = currentScope('<FieldError>')
+  failure?.placed.add(fieldOf(name))
+  return failure && messagesOf(fieldOf(name), failure)
+}
+
+export function withTypedValue(type: string, props: Props, scope: Scope): { props: Props; scope: Scope } {
+  const { failure, chosen, pass } = scope
+  const { name, value, children } = props
+  if (type === 'option' && chosen)
+    return {
+      props: { ...props, selected: chosen.includes(String(value ?? [children].flat().join(''))) },
+      scope,
+    }
+  const kind = String(props.type).toLowerCase()
+  if (
+    !failure ||
+    !CONTROLS.includes(type) ||
+    typeof name !== 'string' ||
+    props.disabled ||
+    NEVER_REFILLED.includes(kind)
+  )
+    return { props, scope }
+
+  const typed = [valueAt(failure.values, pathOf(name))].flat().filter((it) => typeof it === 'string')
+  const { value: _value, defaultValue: _default, defaultChecked: _checked, ...blank } = props
+  if (type === 'select') return { props: blank, scope: { ...scope, chosen: typed } }
+  if (kind === 'checkbox' || kind === 'radio')
+    return { props: { ...blank, value, checked: typed.includes(String(value ?? 'on')) }, scope }
+  const text = typed[pass.count('typed', name)] ?? ''
+  // HTML drops a line break that comes first in a textarea.
+  return {
+    props: type === 'textarea' ? { ...blank, children: `\n${text}` } : { ...blank, value: text },
+    scope,
+  }
+}
+
+export function withMessages(type: string, props: Props, { failure, pass }: Scope): ComponentChildren {
+  const isControl = CONTROLS.includes(type) && typeof props.name === 'string' && props.type !== 'hidden'
+  if (!failure || !isControl) return h(type, props)
+  const field = fieldOf(props.name as string)
+  failure.controls.add(field)
+  const messages = messagesOf(field, failure)
+  if (!messages) return h(type, props)
+  const describedBy = [props['aria-describedby'] ?? [], idOf(field)].flat().join(' ')
+  const autofocus = pass.count('invalid') === 0
+  return [
+    h(type, { ...props, autofocus, 'aria-invalid': 'true', 'aria-describedby': describedBy }),
+    !failure.placed.has(field) && pass.count('message', field) === 0 && messages,
+  ]
+}
+
+/** Those of fields that the form does not show. */
+export function unplacedMessages({ errors, controls, placed }: FormFailure): ComponentChildren {
+  return errors
+    .filter(({ field }) => ![...controls, ...placed].some((it) => belongsTo(field, it)))
+    .map(({ field, message }) =>
+      h('p', { class: 'form-error', role: 'alert' }, field ? `${field}: ${message}` : message),
+    )
+}
+
+function messagesOf(field: string, { errors }: FormFailure): ComponentChildren {
+  const messages = errors.filter((it) => belongsTo(it.field, field)).map(({ message }) => message)
+  return (
+    messages.length > 0 &&
+    h('span', { class: 'field-error', id: idOf(field) }, [...new Set(messages)].join(' '))
+  )
+}
+
+function belongsTo(errorField: string, field: string): boolean {
+  return `${fieldOf(errorField)}.`.startsWith(`${field}.`)
+}
+
+function pathOf(name: string): string[] {
+  return name.split(/[[\]]+/).filter(Boolean)
+}
+
+// An error names its field in the wire's key case, and a control may use the code's.
+function fieldOf(name: string): string {
+  return pathOf(name).join('.').replace(/[_-]/g, '').toLowerCase()
+}
+
+function idOf(field: string): string {
+  return `error-${field}`
+}

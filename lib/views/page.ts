@@ -1,0 +1,71 @@
+import type { Resource } from '../core/application/embedding.js'
+import { hostUserOf, isIdentity } from '../core/auth/process.js'
+import type { Representation } from '../core/http/request-source.js'
+import { splitTarget } from '../core/routing/path-text.js'
+import { KEYS, lasting, toLocalUrl } from './addresses.js'
+import { type View, viewOf } from './catalogue.js'
+import { renderDocument } from './document.js'
+import type { FormFailure } from './fields.js'
+import { PageState } from './page-state.js'
+import { Pass } from './pass.js'
+import type { Props } from './preact.js'
+import { propsOf } from './resource.js'
+import type { Visit } from './visit.js'
+
+/** One page for one request: its template, its resource and its state. */
+export class Page {
+  readonly visit: Visit
+  readonly view: View
+  /** Its path and query. */
+  readonly url: string
+  readonly state: PageState
+  resource: Resource
+  /** In place of those that the resource gives. */
+  props: Props | undefined
+  failure: FormFailure | undefined
+  /** Where a handler has asked to go. It is worked out last, since it may hold the new snapshot. */
+  destination: (() => string) | undefined
+
+  /** With the state that the request has brought along. */
+  static async of(visit: Visit, resource: Resource): Promise<Page> {
+    const page = new Page(visit, resource, viewOf(resource.exchange.plan) as View)
+    const query = new URLSearchParams(splitTarget(resource.target.url)[1])
+    const { submission } = visit
+    const snapshot = (submission?.event !== undefined && submission.snapshot) || query.get(KEYS.snapshot)
+    await page.state.restore(snapshot ?? undefined, query.get(KEYS.memory) ?? undefined)
+    return page
+  }
+
+  constructor(visit: Visit, resource: Resource, view: View) {
+    this.visit = visit
+    this.resource = resource
+    this.view = view
+    this.url = lasting(toLocalUrl(resource.target.url))
+    const user = resource.exchange.identity ?? hostUserOf(visit.exchange.source)
+    const caller = isIdentity(user) ? JSON.stringify(user.id) : ''
+    this.state = new PageState(visit, splitTarget(this.url)[0], caller, view.snapshot)
+  }
+
+  async render(): Promise<{ html: string; pass: Pass }> {
+    const props = this.props ?? propsOf(this.resource)
+    const once = (): { html: string; pass: Pass } => {
+      const pass = new Pass(this)
+      return { html: renderDocument(pass, props), pass }
+    }
+    // Only rendering shows whether the store is needed, and which messages the template places itself.
+    try {
+      const first = once()
+      if (!this.state.lacksSession && !this.failure) return first
+    } catch (error) {
+      if (!this.state.lacksSession) throw error
+    }
+    if (!this.state.lacksSession) return once()
+    await this.state.loadSession()
+    return this.render()
+  }
+
+  async answer(): Promise<Partial<Representation>> {
+    const { html } = await this.render()
+    return { payload: html, headers: this.visit.headers(this.state.isPersonal) }
+  }
+}

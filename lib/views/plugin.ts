@@ -1,0 +1,57 @@
+import { readFileSync } from 'node:fs'
+import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
+import fastifyPlugin from 'fastify-plugin'
+import { hashOf } from '../core/auth/secrets.js'
+import { checkOptions } from '../core/errors/option-checks.js'
+import { applicationOf } from '../fastify/restful.js'
+import { addSideRoutes } from '../fastify/side-routes.js'
+import { findViews } from './catalogue.js'
+import { withViews } from './decorators.js'
+import { ErrorPage, Layout } from './default-pages.js'
+import { createExtension } from './extension.js'
+import { VIEWS_OPTIONS, type ViewSettings, type ViewsOptions } from './options.js'
+import { loadPreact } from './preact.js'
+import { TemplateFolder } from './template-folder.js'
+
+const POLICY = "script-src 'self'; object-src 'none'; base-uri 'none'; frame-ancestors 'self'"
+
+async function plugin(fastify: FastifyInstance, options: ViewsOptions): Promise<void> {
+  checkOptions('views', options, VIEWS_OPTIONS)
+  const { path = '/_views.js', ttl = 24 * 3600, contentSecurityPolicy = POLICY, login } = options
+  const application = applicationOf(fastify.restful, 'views')
+  await loadPreact()
+
+  const script = readFileSync(new URL('../../dist/views/browser/main.js', import.meta.url), 'utf8')
+  const folder = new TemplateFolder(options.templates)
+  const settings: ViewSettings = {
+    secrets: [options.secret].flat(),
+    layout: options.layout ?? (await folder.find(['_layout'])) ?? Layout,
+    errorPage: options.errorPage ?? (await folder.find(['_error'])) ?? ErrorPage,
+    scriptUrl: `${fastify.prefix.replace(/\/$/, '')}${path}?${hashOf(script).slice(0, 8)}`,
+    login,
+    ttl,
+    contentSecurityPolicy,
+  }
+  await findViews(application, folder, options.resolve)
+  withViews.add(application)
+  application.use(() => createExtension(settings))
+
+  await addSideRoutes(
+    fastify,
+    application,
+    { feature: 'the views plugin, whose "path" can move it', guards: [] },
+    [
+      {
+        url: path,
+        answer: (_exchange, reply) =>
+          reply
+            .type('text/javascript; charset=utf-8')
+            .header('cache-control', 'public, max-age=86400')
+            .send(script),
+      },
+    ],
+  )
+}
+
+/** Renders resources as HTML: `await app.register(views, { secret })`. It needs `preact` and `preact-render-to-string`. */
+export const views: FastifyPluginAsync<ViewsOptions> = fastifyPlugin(plugin, { name: 'restful-kit/views' })

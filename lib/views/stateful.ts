@@ -1,0 +1,51 @@
+import type { ComponentChildren } from 'preact'
+import { isFunction, isText } from '../core/errors/option-checks.js'
+import { startupError } from '../core/errors/startup-error.js'
+import type { StateStorage } from './page-state.js'
+import { currentScope, isRendering } from './pass.js'
+import type { Component, Props } from './preact.js'
+import { scoped } from './tree.js'
+
+export type { StateStorage }
+
+/** Its fields may `inject`. */
+type ComponentClass<Given> = new () => { render(props: Given): ComponentChildren }
+type SetState<Value> = (next: Value | ((old: Value) => Value)) => void
+
+/** Gives a component state and handlers. State is kept by `key`, so components with the same one share it across pages. */
+export function fc<Given = object>(
+  component: Component<Given> | ComponentClass<Given>,
+  key: string | ((props: Given) => string | number),
+  storage: StateStorage = 'session',
+): Component<Given> {
+  if (!isText(key) && !isFunction(key))
+    throw startupError('RK_OPTION_INVALID', 'fc()', 'key', 'a name, or a function of the props')
+  if (!['session', 'memory', 'snapshot'].includes(storage))
+    throw startupError('RK_OPTION_INVALID', 'fc()', 'storage', "'session', 'memory' or 'snapshot'")
+
+  return (props) => {
+    const scope = currentScope('A component made by fc()')
+    const { pass, keys } = scope
+    const { exchange } = pass.page.visit
+    const id = pass.idOf('component', scope.instance?.id, keys, typeof key === 'string' ? key : key(props))
+    const render =
+      typeof component.prototype?.render === 'function'
+        ? () => exchange.app.container.construct(component as ComponentClass<Given>, exchange).render(props)
+        : component
+    const inner = { ...scope, keys: [], instance: { id, storage, usedSlots: 0 } }
+    return [`${pass.marker}+${id}`, scoped(render, props as Props, inner), `${pass.marker}-${id}`]
+  }
+}
+
+/** A value that handlers may change. It is kept as JSON. */
+export function useState<Value>(initial: Value): [Value, SetState<Value>] {
+  const { instance, pass } = currentScope('useState()')
+  if (!instance) throw new TypeError('useState() needs a component made by fc() around it')
+  const { state } = pass.page
+  const slot = { storage: instance.storage, component: instance.id, index: instance.usedSlots++, initial }
+  const set: SetState<Value> = (next) => {
+    if (isRendering()) throw new TypeError('State is set in a handler, not while rendering')
+    state.change(slot, (old) => (isFunction(next) ? (next as (old: unknown) => unknown)(old) : next))
+  }
+  return [state.read(slot) as Value, set]
+}

@@ -1,0 +1,138 @@
+import { isRead } from '../core/application/delivery.js'
+import type { Resource } from '../core/application/embedding.js'
+import type { Exchange } from '../core/application/exchange.js'
+import { isCrossSite } from '../core/auth/cross-site.js'
+import { type DataRecord, isPlainRecord } from '../core/data/records.js'
+import { HttpError } from '../core/errors/http-error.js'
+import { headersForRead } from '../core/http/forwarded-headers.js'
+import type { Representation } from '../core/http/request-source.js'
+import type { ResponseHeaders } from '../core/http/resource-part.js'
+import { KEYS, lasting, toLocalUrl, withQuery } from './addresses.js'
+import { BrowserSession } from './browser-session.js'
+import { viewOf } from './catalogue.js'
+import type { ViewSettings } from './options.js'
+import type { ScriptMessage } from './script-message.js'
+
+/** A post from a form of ours. */
+export interface Submission {
+  /** The page that it stood on. */
+  readonly page: string
+  readonly form: string | undefined
+  readonly event: string | undefined
+  readonly snapshot: string | undefined
+  /** As they were typed. */
+  readonly values: DataRecord
+}
+
+// What a page of any site may send without asking.
+const FORM_TYPE = /^(?:application\/x-www-form-urlencoded|multipart\/form-data|text\/plain)\s*(?:;|$)/i
+
+/** One request, as far as it comes from a browser. */
+export class Visit {
+  readonly exchange: Exchange
+  readonly settings: ViewSettings
+  submission: Submission | undefined
+  #session: BrowserSession | undefined
+
+  constructor(exchange: Exchange, settings: ViewSettings) {
+    this.exchange = exchange
+    this.settings = settings
+  }
+
+  get session(): BrowserSession {
+    const { source, app } = this.exchange
+    const isSecure = (app.settings.baseUrl ?? source.protocol).startsWith('https')
+    this.#session ??= new BrowserSession(source.headers.cookie, this.settings.secrets, isSecure)
+    return this.#session
+  }
+
+  get isWrite(): boolean {
+    return !isRead(this.exchange.source.method)
+  }
+
+  /** Whether our script asks, and wants JSON. */
+  get isFromScript(): boolean {
+    return this.exchange.source.headers['x-restful-views'] !== undefined
+  }
+
+  /** Takes our own fields out of the input, and refuses a form that is not ours. */
+  readSubmission(answerInHtml: () => void): void {
+    const { source, parsedBody, plan, app, hasQuery } = this.exchange
+    if (hasQuery && !this.isWrite)
+      for (const key of [KEYS.snapshot, KEYS.memory]) delete this.exchange.rawQuery[key]
+    if (isRead(source.httpRequest?.method ?? 'GET')) return
+
+    const type = source.headers['content-type']
+    const fields = isPlainRecord(parsedBody?.value) ? parsedBody.value : {}
+    const isForeign = (): boolean => isCrossSite(source, app.settings.trustedOrigins)
+    const isForm = type === undefined ? isForeign() : FORM_TYPE.test(type)
+    if (!isForm || !(viewOf(plan) || KEYS.page in fields)) return
+
+    if (KEYS.csrf in fields) answerInHtml()
+    if (!fields[KEYS.csrf])
+      throw new HttpError(403, 'The form has no CSRF token. Reload the page, and send it again')
+    if (!this.session.accepts(fields[KEYS.csrf]) || isForeign())
+      throw new HttpError(
+        403,
+        'The CSRF token is not of this browser and site. Allow cookies, reload the page, and send it again',
+      )
+
+    const text = (key: string): string | undefined =>
+      typeof fields[key] === 'string' ? fields[key] : undefined
+    const own: string[] = Object.values(KEYS)
+    this.submission = {
+      page: lasting(toLocalUrl(text(KEYS.page) ?? this.exchange.request.url)),
+      form: text(KEYS.form),
+      event: this.isWrite ? undefined : text(KEYS.event),
+      snapshot: text(KEYS.snapshot),
+      values: Object.fromEntries(Object.entries(fields).filter(([key]) => !own.includes(key))),
+    }
+    // What is typed for a handler is not for the action that makes the page.
+    for (const key of this.isWrite ? own : Object.keys(fields)) delete fields[key]
+  }
+
+  /** Runs a page's action for this browser. Nothing, if that gives no page. */
+  async load(url: string): Promise<Resource | undefined> {
+    const { app, client, source } = this.exchange
+    const own = withQuery(url, { [KEYS.snapshot]: undefined })
+    const part = await client.load('GET', { app, url: own }, undefined, {
+      headers: headersForRead(source.headers),
+    })
+    if (part.status >= 300 || !viewOf(part.exchange.plan)) return undefined
+    return part.exchange.client.embedding(true).compose({ ...part, target: { app, url } })
+  }
+
+  /** Those of a response that has been rendered. */
+  headers(isPersonal: boolean): ResponseHeaders {
+    const { source, response } = this.exchange
+    const given = (name: string): string[] =>
+      Object.entries(response.headers).flatMap(([key, value]) =>
+        key.toLowerCase() === name && value ? [value].flat().map(String) : [],
+      )
+    const policy = this.settings.contentSecurityPolicy
+    const hasPolicy =
+      given('content-security-policy').length > 0 || source.httpReply?.hasHeader('content-security-policy')
+    const cookie = this.#session?.newCookie
+    return {
+      'x-content-type-options': 'nosniff',
+      ...(policy && !hasPolicy && { 'content-security-policy': policy }),
+      ...((isPersonal || this.#session?.isUsed) && { 'cache-control': 'private, no-store' }),
+      ...(cookie && { 'set-cookie': [...given('set-cookie'), cookie] }),
+    }
+  }
+
+  redirect(location: string): Representation {
+    const headers = this.headers(true)
+    if (!this.isFromScript) return { status: 303, headers: { ...headers, location }, payload: '' }
+    return this.toScript({ location })
+  }
+
+  toScript(message: ScriptMessage, status = 200): Representation {
+    return {
+      status,
+      headers: this.headers(true),
+      contentType: 'application/json; charset=utf-8',
+      payload: JSON.stringify(message),
+    }
+  }
+}
