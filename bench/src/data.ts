@@ -1,4 +1,3 @@
-export const ROUTE_COUNT = 200
 export const ROLES = ['reader', 'editor', 'admin'] as const
 
 export const GREETING = { message: 'Hello, world' }
@@ -15,3 +14,15 @@ export const ROWS = Array.from({ length: 50 }, (_, index) => ({
     { tagId: 2, displayName: 'typescript' },
   ],
 }))
+
+export const NEW_USER = {
+  type: 'object',
+  required: ['name'],
+  additionalProperties: false,
+  properties: {
+    name: { type: 'string', minLength: 3 },
+    email: { type: 'string', format: 'email' },
+    age: { type: 'number', minimum: 0, maximum: 150 },
+    role: { enum: ROLES },
+  },
+} as const

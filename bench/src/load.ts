@@ -9,23 +9,26 @@ export class Load {
   answered = 0
   private readonly sockets: Socket[]
 
-  constructor(port: number, { method, path, body, status }: Call) {
+  constructor(port: number, { method, path, body, status, headers }: Call) {
     const bodyHeaders = body
       ? `Content-Type: application/json\r\nContent-Length: ${Buffer.byteLength(body)}\r\n`
       : ''
-    const request = Buffer.from(
-      `${method} ${path} HTTP/1.1\r\nHost: localhost\r\nAccept: */*\r\n${bodyHeaders}\r\n${body ?? ''}`,
-    )
+    const request = (): string => {
+      const lines = Object.entries(headers?.('http://localhost') ?? {}).map(
+        ([name, value]) => `${name}: ${value}\r\n`,
+      )
+      return `${method} ${path} HTTP/1.1\r\nHost: localhost\r\nAccept: */*\r\n${lines.join('')}${bodyHeaders}\r\n${body ?? ''}`
+    }
 
     this.sockets = Array.from({ length: CONNECTIONS }, () => {
-      const socket = connect({ host: '127.0.0.1', port, noDelay: true }, () => socket.write(request))
+      const socket = connect({ host: '127.0.0.1', port, noDelay: true }, () => socket.write(request()))
       let awaited = 0
       return socket.on('data', (chunk: Buffer) => {
         if (awaited === 0) awaited = sizeOf(chunk, status)
         awaited -= chunk.length
         if (awaited > 0) return
         this.answered++
-        socket.write(request)
+        socket.write(request())
       })
     })
   }

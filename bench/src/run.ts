@@ -1,102 +1,71 @@
 import assert from 'node:assert/strict'
+import { writeFileSync } from 'node:fs'
 import { cpus } from 'node:os'
-import { setTimeout as delay } from 'node:timers/promises'
 import { parseArgs } from 'node:util'
-import { Load } from './load.js'
-import { pinToCores, ServerProcess } from './server-process.js'
-import { type Call, WORKLOADS, type Workload } from './workloads.js'
+import { chartOf } from './chart.js'
+import { median, printTable, withRange } from './figures.js'
+import { measureInvalidation } from './invalidation.js'
+import { pinToCores } from './server-process.js'
+import { measureStartUp } from './start-up.js'
+import { measureRound } from './throughput.js'
+import { measureTypeCheck } from './type-check.js'
+import { WORKLOADS } from './workloads.js'
 
-// Five servers share one core, and each needs about two seconds of it before the compiler has settled.
-const WARM_UP_MS = 11_000
-const MEASURE_MS = 2000
-
-/** The first is the baseline. The second is the same server again, and so shows the noise. */
-const CONTENDERS = [
-  { title: 'Fastify', server: 'fastify' },
-  { title: 'Fastify again', server: 'fastify' },
-  { title: 'restful-kit', server: 'restful-kit' },
-  { title: 'NestJS', server: 'nestjs' },
-  { title: 'Hono', server: 'hono' },
-]
-
-async function answerTo({ port }: ServerProcess, { method, path, body, status }: Call): Promise<string> {
-  const headers = body ? { 'content-type': 'application/json' } : undefined
-  const response = await fetch(`http://127.0.0.1:${port}${path}`, { method, body, headers })
-  assert.equal(response.status, status, `${method} ${path} ${body ?? ''}`)
-  return response.text()
-}
-
-async function assertSameAnswers(
-  servers: ServerProcess[],
-  { name, call, refusals = [] }: Workload,
-): Promise<void> {
-  const answers = await Promise.all(servers.map((server) => answerTo(server, call)))
-  for (const [index, answer] of answers.entries())
-    assert.equal(answer, answers[0], `${CONTENDERS[index]?.title}: ${name}`)
-  await Promise.all(servers.flatMap((server) => refusals.map((refusal) => answerTo(server, refusal))))
-}
-
-/** Loads all servers at the same moment, so that whatever slows the machine slows each alike. */
-async function requestsPerCpuSecond(servers: ServerProcess[], { call }: Workload): Promise<number[]> {
-  const loads = servers.map(({ port }) => new Load(port, call))
-  const sample = (): Promise<{ cpu: number; answered: number }[]> =>
-    Promise.all(
-      servers.map(async (server, index) => ({
-        cpu: await server.cpuSeconds(),
-        answered: loads[index]?.answered ?? 0,
-      })),
-    )
-  await delay(WARM_UP_MS)
-  const before = await sample()
-  await delay(MEASURE_MS)
-  const after = await sample()
-  for (const load of loads) load.stop()
-  return after.map(
-    ({ cpu, answered }, index) =>
-      (answered - (before[index]?.answered ?? 0)) / (cpu - (before[index]?.cpu ?? 0)),
-  )
-}
-
-function median(values: number[]): number {
-  const sorted = values.toSorted((a, b) => a - b)
-  return ((sorted[(sorted.length - 1) >> 1] ?? 0) + (sorted[sorted.length >> 1] ?? 0)) / 2
-}
-
-function rowOf(name: string, rounds: number[][]): string {
-  const cells = CONTENDERS.map((_, index) => {
-    if (index === 0) return Math.round(median(rounds.map(([baseline = 0]) => baseline))).toLocaleString('en')
-    const ratios = rounds.map((rates) => (rates[index] ?? 0) / (rates[0] ?? 0))
-    return `${median(ratios).toFixed(2)} (${Math.min(...ratios).toFixed(2)}–${Math.max(...ratios).toFixed(2)})`
-  })
-  return `| ${[name, ...cells].join(' | ')} |`
-}
+const COLUMNS = ['Fastify again', 'restful-kit', 'NestJS', 'Hono']
 
 const { values } = parseArgs({
-  options: { rounds: { type: 'string', default: '7' }, only: { type: 'string', default: '' } },
+  options: {
+    rounds: { type: 'string', default: '5' },
+    only: { type: 'string', default: '' },
+    chart: { type: 'boolean' },
+  },
 })
-const workloads = WORKLOADS.filter(({ name }) => name.toLowerCase().includes(values.only.toLowerCase()))
+const isChosen = (name: string): boolean => new RegExp(values.only, 'i').test(name)
 const roundCount = Number(values.rounds)
+const names = [...WORKLOADS.map(({ name }) => name), 'Types', 'Invalidation', 'Start-up']
 assert.ok(roundCount >= 1 && roundCount <= 99, '--rounds takes a number from 1 to 99')
-assert.ok(
-  workloads.length > 0,
-  `--only takes part of a name: ${WORKLOADS.map(({ name }) => name).join(', ')}`,
-)
+assert.ok(names.some(isChosen), `--only takes a pattern for some of: ${names.join('; ')}`)
 
-const isPinned = pinToCores()
-const results = new Map(workloads.map((workload) => [workload, [] as number[][]]))
-for (let round = 1; round <= roundCount; round++) {
-  console.error(`Round ${round} of ${roundCount}`)
-  const servers = await Promise.all(CONTENDERS.map(({ server }) => ServerProcess.start(server, isPinned)))
-  for (const workload of workloads) await assertSameAnswers(servers, workload)
-  for (const [workload, rounds] of results) rounds.push(await requestsPerCpuSecond(servers, workload))
-  await Promise.all(servers.map((server) => server.stop()))
+if (isChosen('Types')) measureTypeCheck()
+if (isChosen('Invalidation')) await measureInvalidation()
+console.log(
+  `\nNode ${process.version}, ${cpus()[0]?.model}, ${pinToCores() ? 'pinned to cores' : 'NOT pinned (no taskset), so noisier'}`,
+)
+if (isChosen('Start-up')) await measureStartUp()
+
+const results = []
+for (const workload of WORKLOADS.filter(({ name }) => isChosen(name))) {
+  console.error(workload.name)
+  const rounds: number[][] = []
+  while (rounds.length < roundCount) rounds.push(await measureRound(workload))
+  const ratios = new Map(
+    workload.contenders.map(({ title }, index) => [
+      title,
+      rounds.map((it) => (it[index] ?? 0) / (it[0] ?? 0)),
+    ]),
+  )
+  results.push({ name: workload.name, baseline: median(rounds.map(([first = 0]) => first)), ratios })
 }
 
-console.log(
-  `\nNode ${process.version}, ${cpus()[0]?.model}, ${isPinned ? 'pinned to cores' : 'NOT pinned (no taskset), so noisier'}`,
+printTable(
+  ['Workload', 'Baseline', ...COLUMNS, 'restful-kit to NestJS'],
+  results.map(({ name, baseline, ratios }) => {
+    const toNest = ratios.get('NestJS')?.map((it, round) => (ratios.get('restful-kit')?.[round] ?? 0) / it)
+    const cells = COLUMNS.map((title) => ratios.get(title)).map((it) => (it ? withRange(it) : ''))
+    return [
+      name,
+      Math.round(baseline).toLocaleString('en'),
+      ...cells,
+      toNest ? median(toNest).toFixed(2) : '',
+    ]
+  }),
 )
-console.log('Fastify in requests per CPU second; the others as a ratio to it: median (lowest–highest)\n')
-console.log(
-  `| Workload | ${CONTENDERS.map(({ title }) => title).join(' | ')} |\n|---|${'---|'.repeat(CONTENDERS.length)}`,
-)
-for (const [{ name }, rounds] of results) console.log(rowOf(name, rounds))
+if (values.chart) {
+  const rows = results
+    .filter(({ ratios }) => ratios.has('Fastify'))
+    .map(({ name, ratios }) => ({
+      name,
+      ratios: Object.fromEntries([...ratios].map(([title, it]) => [title, median(it)])),
+    }))
+  writeFileSync(new URL('../../docs/performance.svg', import.meta.url), chartOf(rows))
+}

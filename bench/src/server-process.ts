@@ -1,13 +1,17 @@
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process'
 import { once } from 'node:events'
 import { fileURLToPath } from 'node:url'
+import type { Usage } from './servers/report.js'
 
 const SERVER_CORE = '0'
 const GENERATOR_CORE = '1'
 
+let isPinned = false
+
 /** Gives this process one core and the servers another, where `taskset` exists. */
 export function pinToCores(): boolean {
-  return spawnSync('taskset', ['-acp', GENERATOR_CORE, String(process.pid)]).status === 0
+  isPinned = spawnSync('taskset', ['-acp', GENERATOR_CORE, String(process.pid)]).status === 0
+  return isPinned
 }
 
 export class ServerProcess {
@@ -16,10 +20,10 @@ export class ServerProcess {
     private readonly child: ChildProcess,
   ) {}
 
-  static async start(name: string, isPinned: boolean): Promise<ServerProcess> {
+  static async start(name: string, routes = 200): Promise<ServerProcess> {
     const node = [process.execPath, fileURLToPath(new URL(`servers/${name}.js`, import.meta.url))]
     const [command = '', ...args] = isPinned ? ['taskset', '-c', SERVER_CORE, ...node] : node
-    const env = { ...process.env, NODE_ENV: 'production' }
+    const env = { ...process.env, NODE_ENV: 'production', ROUTES: String(routes) }
     const child = spawn(command, args, { env, stdio: ['ignore', 'inherit', 'inherit', 'ipc'] })
     child.on('exit', (code) => {
       if (code) throw new Error(`The ${name} server ended with code ${code}`)
@@ -28,8 +32,8 @@ export class ServerProcess {
     return new ServerProcess(port, child)
   }
 
-  async cpuSeconds(): Promise<number> {
-    this.child.send('cpu')
+  async usage(): Promise<Usage> {
+    this.child.send('usage')
     return (await once(this.child, 'message'))[0]
   }
 

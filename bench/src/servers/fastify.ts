@@ -1,6 +1,8 @@
+import { XMLBuilder } from 'fast-xml-parser'
 import Fastify from 'fastify'
-import { GREETING, ROLES, ROUTE_COUNT, ROWS } from '../data.js'
-import { report } from './report.js'
+import { GREETING, NEW_USER, ROWS } from '../data.js'
+import { signedRoutes } from './fastify-signed.js'
+import { ROUTE_COUNT, report } from './report.js'
 
 const app = Fastify()
 
@@ -10,22 +12,11 @@ for (let route = 0; route < ROUTE_COUNT; route++) {
   app.get<{ Params: { id: string } }>(`/things${route}/:id`, ({ params }) => ({ route, id: params.id }))
 }
 
-const body = {
-  type: 'object',
-  required: ['name'],
-  additionalProperties: false,
-  properties: {
-    name: { type: 'string', minLength: 3 },
-    email: { type: 'string', format: 'email' },
-    age: { type: 'number', minimum: 0, maximum: 150 },
-    role: { enum: ROLES },
-  },
-}
-app.post('/users', { schema: { body }, attachValidation: true }, (request, reply) => {
+app.post('/users', { schema: { body: NEW_USER }, attachValidation: true }, (request, reply) => {
   reply.code(request.validationError ? 422 : 201).send(request.validationError?.validation ?? request.body)
 })
 
-app.get('/rows', () =>
+const rowsOnWire = (): object[] =>
   ROWS.map((row) => ({
     id: row.id,
     article_title: row.articleTitle,
@@ -39,8 +30,17 @@ app.get('/rows', () =>
       home_page: row.mainAuthor.homePage,
     },
     tag_list: row.tagList.map((tag) => ({ tag_id: tag.tagId, display_name: tag.displayName })),
-  })),
-)
+  }))
+app.get('/rows', rowsOnWire)
+
+const xml = new XMLBuilder({ suppressEmptyNode: true })
+app.get('/rows.xml', (_request, reply) => {
+  reply
+    .type('application/xml; charset=utf-8')
+    .send(`<?xml version="1.0" encoding="UTF-8"?>\n${xml.build({ root: { item: rowsOnWire() } })}\n`)
+})
+
+app.register(signedRoutes)
 
 await app.listen({ host: '127.0.0.1', port: 0 })
 report(app.server)

@@ -3,8 +3,8 @@ import { zValidator } from '@hono/zod-validator'
 import { Hono } from 'hono'
 import snakecaseKeys from 'snakecase-keys'
 import { z } from 'zod'
-import { GREETING, ROLES, ROUTE_COUNT, ROWS } from '../data.js'
-import { report } from './report.js'
+import { GREETING, ROLES, ROWS } from '../data.js'
+import { ROUTE_COUNT, report } from './report.js'
 
 const app = new Hono()
 

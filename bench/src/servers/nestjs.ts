@@ -15,8 +15,8 @@ import { FastifyAdapter } from '@nestjs/platform-fastify'
 import { IsDefined, IsEmail, IsIn, IsOptional, Max, Min, MinLength } from 'class-validator'
 import { map } from 'rxjs'
 import snakecaseKeys from 'snakecase-keys'
-import { GREETING, ROLES, ROUTE_COUNT, ROWS } from '../data.js'
-import { report } from './report.js'
+import { GREETING, ROLES, ROWS } from '../data.js'
+import { ROUTE_COUNT, report } from './report.js'
 
 class NewUser {
   @IsDefined() @MinLength(3) name!: string

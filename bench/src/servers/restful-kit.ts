@@ -1,7 +1,18 @@
 import Fastify from 'fastify'
-import { GET, POST, Presenter, ResourcePresenter, Rule, restful } from '../../../dist/index.js'
-import { GREETING, ROLES, ROUTE_COUNT, ROWS } from '../data.js'
+import {
+  Auth,
+  GET,
+  POST,
+  ResourcePresenter,
+  Rule,
+  restful,
+  SecuredAuthentication,
+  SignatureAuthentication,
+} from '../../../dist/index.js'
+import { GREETING, NEW_USER, ROLES, ROWS } from '../data.js'
+import { KEY_ID, SECRET } from '../signing.js'
 import { report } from './report.js'
+import { THINGS } from './things.js'
 
 class MainPresenter extends ResourcePresenter {
   @GET('hello')
@@ -21,26 +32,32 @@ class MainPresenter extends ResourcePresenter {
     return this.input.valid
   }
 
-  @GET('rows')
+  @POST('users-by-schema', { input: NEW_USER })
+  createBySchema(user: object): object {
+    return user
+  }
+
+  @Auth(new SecuredAuthentication({ privateKey: SECRET }))
+  @POST('token')
+  withToken(): object {
+    return { name: this.input.data.name }
+  }
+
+  @Auth(new SignatureAuthentication({ keys: { [KEY_ID]: SECRET } }))
+  @POST('signature')
+  withSignature(): object {
+    return { name: this.input.data.name }
+  }
+
+  @GET('rows[.<type xml>]')
   rows(): object {
     return ROWS
   }
 }
 
-const things = Array.from({ length: ROUTE_COUNT }, (_, route) => {
-  @Presenter({ name: `Things${route}` })
-  class ThingsPresenter extends ResourcePresenter {
-    @GET('<presenter>/<id>')
-    read({ id }: { id: string }): object {
-      return { route, id }
-    }
-  }
-  return ThingsPresenter
-})
-
 const app = Fastify()
 await app.register(restful, {
-  presenters: [MainPresenter, ...things],
+  presenters: [MainPresenter, ...THINGS],
   convention: 'snake_case',
   prettyPrint: false,
 })
