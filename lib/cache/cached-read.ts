@@ -3,6 +3,7 @@ import type { Exchange } from '../core/application/exchange.js'
 import { respondWithError } from '../core/application/lifecycle.js'
 import { headersOf, statusOf, wantedEmbedsOf } from '../core/application/outcome.js'
 import { represent } from '../core/application/representation.js'
+import { RequestSlot } from '../core/application/request-slot.js'
 import { locate } from '../core/application/uris.js'
 import { andThen, attempt, type MaybePromise } from '../core/data/maybe-promise.js'
 import { Media } from '../core/data/media.js'
@@ -26,7 +27,7 @@ type FrozenPart = Pick<ResourcePart, 'data' | 'links' | 'embeds'> & { fixedType:
 const USUAL_TTL = 3600
 const COVERED_BY_KEY = /^(?:\s*(?:accept|accept-language|accept-encoding)\s*(?:,|$))*$/i
 
-export const reads = new WeakMap<Exchange, CachedRead>()
+export const reads = new RequestSlot<CachedRead>()
 
 /** One GET of a `@Cacheable` action, from the look-up to the new entry. */
 export class CachedRead {

@@ -1,4 +1,5 @@
 import type { Exchange } from '../core/application/exchange.js'
+import { RequestSlot } from '../core/application/request-slot.js'
 
 /** What a resource was made from. */
 export class Dependencies {
@@ -24,9 +25,10 @@ interface Sources {
   readonly embeds: Dependencies
 }
 
-const sources = new WeakMap<Exchange, Sources>()
+const sources = new RequestSlot<Sources>()
 
 export function sourcesOf(exchange: Exchange): Sources {
-  if (!sources.has(exchange)) sources.set(exchange, { own: new Dependencies(), embeds: new Dependencies() })
-  return sources.get(exchange) as Sources
+  return (
+    sources.get(exchange) ?? sources.set(exchange, { own: new Dependencies(), embeds: new Dependencies() })
+  )
 }

@@ -2,6 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises'
 import type { ActionPlan } from '../core/application/action-plan.js'
 import type { Exchange } from '../core/application/exchange.js'
 import type { Hooks } from '../core/application/extension.js'
+import { RequestSlot } from '../core/application/request-slot.js'
 import { named } from '../core/application/step.js'
 import { hashOf } from '../core/auth/secrets.js'
 import { isPlainRecord } from '../core/data/records.js'
@@ -24,7 +25,7 @@ const SAVE_ATTEMPTS = 20
 
 /** A record is the request's fingerprint, then "running" or "done" and the response. */
 export function idempotencyHooks({ ttl = 24 * 3600, required }: IdempotentOptions): Hooks {
-  const attempts = new WeakMap<Exchange, Attempt>()
+  const attempts = new RequestSlot<Attempt>()
 
   const begin = async (exchange: Exchange<ActionPlan>, sent: string): Promise<void> => {
     const { store } = exchange.app.settings

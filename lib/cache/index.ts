@@ -1,3 +1,3 @@
 export { Cacheable, Conditional, Idempotent, Purge } from './decorators.js'
 export { cacheModule, ResourceCache } from './module.js'
-export type { CacheableOptions, CacheOptions, PurgeOptions, Purger } from './options.js'
+export type { CacheOptions, Purger } from './options.js'

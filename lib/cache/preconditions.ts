@@ -2,6 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises'
 import type { ActionPlan } from '../core/application/action-plan.js'
 import type { Exchange } from '../core/application/exchange.js'
 import type { Hooks } from '../core/application/extension.js'
+import { RequestSlot } from '../core/application/request-slot.js'
 import { named } from '../core/application/step.js'
 import { hashOf } from '../core/auth/secrets.js'
 import { discard } from '../core/data/item-stream.js'
@@ -18,7 +19,7 @@ const PATIENCE = 10_000
 
 /** `If-Match` and its kin on a write. The check and the action run under one lock, on all servers. */
 export function preconditionHooks(cache: Cache, { required }: ConditionalOptions = {}): Hooks {
-  const locks = new WeakMap<Exchange, Lease>()
+  const locks = new RequestSlot<Lease>()
   const check = async (exchange: Exchange<ActionPlan>): Promise<void> => {
     locks.set(exchange, await lock(exchange, cache))
     const { app, source, client, plan } = exchange
@@ -28,7 +29,7 @@ export function preconditionHooks(cache: Cache, { required }: ConditionalOptions
     })
     discard(current.data)
     if (current.status >= 500) throw new HttpError(503, 'The precondition cannot be checked for the moment')
-    if (current.status >= 300 && ![404, 410].includes(current.status))
+    if (current.status >= 300 && ![404, 405, 410].includes(current.status))
       throw new HttpError(
         412,
         `The precondition cannot be checked, since reading the resource gives ${current.status}`,
@@ -98,5 +99,11 @@ function holds({ source: { headers } }: Exchange, current: ResourcePart): boolea
     !(timeOf(current.headers['last-modified']) <= timeOf(since))
   )
     return false
-  return noneMatch === undefined || !tagsIn(noneMatch).map(withoutWeakness).some(fits)
+  const own = withoutWeakness(String(current.headers.etag))
+  return (
+    noneMatch === undefined ||
+    !tagsIn(noneMatch)
+      .map(withoutWeakness)
+      .some((tag) => tag === own || fits(tag))
+  )
 }

@@ -1,8 +1,11 @@
+import { Readable } from 'node:stream'
 import type { ActionPlan } from '../core/application/action-plan.js'
 import type { Exchange } from '../core/application/exchange.js'
 import type { Hooks } from '../core/application/extension.js'
+import { RequestSlot } from '../core/application/request-slot.js'
 import { named } from '../core/application/step.js'
 import { andThen } from '../core/data/maybe-promise.js'
+import { HttpError } from '../core/errors/http-error.js'
 import type { Representation } from '../core/http/request-source.js'
 import type { ResponseHeaders } from '../core/http/resource-part.js'
 import type { Entry } from './backend.js'
@@ -11,7 +14,7 @@ import { CachedRead, reads } from './cached-read.js'
 import { callerKeyOf } from './caller-key.js'
 import { sourcesOf } from './dependencies.js'
 import type { CacheableOptions } from './options.js'
-import { etagOf, isNotModified, stateOf } from './validators.js'
+import { etagOf, isModified, isNotModified, stateOf } from './validators.js'
 
 export function cacheableHooks(cache: Cache, options: CacheableOptions): Hooks {
   return {
@@ -39,7 +42,7 @@ export function cacheableHooks(cache: Cache, options: CacheableOptions): Hooks {
 
 /** For `@Conditional` alone: the action runs each time, and only the transfer is spared. */
 export function conditionalHooks(): Hooks {
-  const states = new WeakMap<Exchange, string>()
+  const states = new RequestSlot<string>()
   return {
     afterOutput: named('hashResult', (exchange) => void states.set(exchange, stateOf(exchange.data))),
     beforeSend(exchange, representation) {
@@ -99,7 +102,8 @@ function revalidated(
 ): Representation {
   const { status, contentType, payload } = representation
   const date = entry?.bytes && !representation.headers?.['last-modified'] ? dateOf(entry) : undefined
-  const headers: ResponseHeaders = { ...lifetime, ...representation.headers }
+  // Not a spread: adding to the copy that one makes is slow.
+  const headers: ResponseHeaders = Object.assign({}, lifetime, representation.headers)
   // The action's own Cache-Control has the last word, except to make a guarded answer public.
   const control = String(headers['cache-control'])
   if (/^private/.test(String(lifetime['cache-control']))) {
@@ -110,13 +114,15 @@ function revalidated(
     headers.vary = [headers.vary ?? [], boundHeadersOf(exchange as Exchange<ActionPlan>)].flat().join(', ')
   if (etag) headers.etag ??= etag
   if (date) headers['last-modified'] = date.text
+  const asked = exchange.source.headers
+  const hasChanged = isModified(asked, headers.etag, headers['last-modified'])
   if (
-    status !== 200 ||
-    !isNotModified(exchange.source.headers, headers.etag, headers['last-modified'], date?.isExact ?? true) ||
-    (payload && !etag)
-  ) {
+    !hasChanged &&
+    (status !== 200 || !isNotModified(asked, headers.etag, headers['last-modified'], date?.isExact ?? true))
+  )
     return { status, headers, contentType, payload }
-  }
+  if (payload instanceof Readable) payload.destroy()
+  if (hasChanged) throw new HttpError(412, 'The resource is not as the precondition expects')
   return { status: 304, headers }
 }
 

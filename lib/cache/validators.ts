@@ -28,6 +28,14 @@ export function withoutWeakness(tag: string): string {
   return tag.startsWith('W/') ? tag.slice(2) : tag
 }
 
+/** Whether `If-Match` or `If-Unmodified-Since` fails on a read. */
+export function isModified(headers: IncomingHttpHeaders, etag: unknown, lastModified: unknown): boolean {
+  const { 'if-match': match, 'if-unmodified-since': since } = headers
+  if (match !== undefined)
+    return !tagsIn(match).some((tag) => tag === '*' || (tag === etag && !tag.startsWith('W/')))
+  return since !== undefined && timeOf(lastModified) > timeOf(since)
+}
+
 /** RFC 9110, 13.2.2. `isExact` is false if something else had this same date. */
 export function isNotModified(
   headers: IncomingHttpHeaders,

@@ -1,6 +1,7 @@
 import type { Exchange } from '../core/application/exchange.js'
 import type { Hooks } from '../core/application/extension.js'
 import { statusOf } from '../core/application/outcome.js'
+import { RequestSlot } from '../core/application/request-slot.js'
 import { named } from '../core/application/step.js'
 import { checkedHeaders } from '../core/http/resource-response.js'
 import { UriTemplate } from '../core/routing/uri-template.js'
@@ -9,24 +10,26 @@ import { computeTags, computeTexts, valuesOf } from './computed.js'
 import type { PurgeOptions } from './options.js'
 
 /** The writes whose actions are running, each with the invalidations to repeat once it is over. */
-const running = new WeakMap<Exchange, (() => Promise<void>)[]>()
+const running = new RequestSlot<(() => Promise<void>)[] | undefined>()
 
 /** Such a read may see what a transaction has not committed, or must see what the write has just changed. */
 export function isInsideWrite({ ancestors }: Exchange): boolean {
-  return ancestors.some((it) => running.has(it))
+  return ancestors.some((it) => running.get(it) !== undefined)
 }
 
 export function invalidatingHooks(cache: Cache, purges: readonly PurgeOptions[]): Hooks {
   const conclude = async (exchange: Exchange, more: readonly string[] | undefined): Promise<void> => {
     const inner = running.get(exchange) ?? []
-    running.delete(exchange)
+    running.set(exchange, undefined)
     const own = more && [
       ...cache.tags.ofWrite(exchange.source.path, exchange.source.method === 'DELETE'),
       ...more,
     ]
     const invalidations = [...inner, ...(own ? [() => cache.invalidate(own)] : [])]
     // Until the outer write has committed, another request can still read the old data and keep it.
-    running.get(exchange.ancestors.find((it) => running.has(it)) ?? exchange)?.push(...invalidations)
+    running
+      .get(exchange.ancestors.find((it) => running.get(it) !== undefined) ?? exchange)
+      ?.push(...invalidations)
     await Promise.all(invalidations.map((invalidate) => invalidate()))
   }
 
@@ -36,7 +39,7 @@ export function invalidatingHooks(cache: Cache, purges: readonly PurgeOptions[])
       conclude(exchange, statusOf(exchange) < 400 ? furtherTags(exchange, cache, purges) : undefined),
     ),
     beforeSend(exchange, representation) {
-      if (!running.has(exchange)) return representation
+      if (!running.get(exchange) !== undefined) return representation
       // An action that broke down may have changed something first.
       const mayHaveWritten = exchange.isValidated && (exchange.failure?.shown.statusCode ?? 0) >= 500
       const fixed = purges.map(({ tags, uris }) => ({

@@ -1,2 +1,2 @@
-export { type PaginateOptions, paginate } from './paginate.js'
+export { paginate } from './paginate.js'
 export { type SignedFetchOptions, signedFetch } from './signed-fetch.js'

@@ -5,8 +5,11 @@ const PARAMETERS = /;\s*([^\s=;]+)\s*(?:=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s;]*)))?/
 export function linksOf(header: string): Map<string, string> {
   const links = new Map<string, string>()
   for (const [, target = '', parameters = ''] of header.matchAll(LINKS)) {
-    const [, , quoted, bare] =
-      [...parameters.matchAll(PARAMETERS)].find(([, name]) => name?.toLowerCase() === 'rel') ?? []
+    const named = (wanted: string): string[] | undefined =>
+      [...parameters.matchAll(PARAMETERS)].find(([, name]) => name?.toLowerCase() === wanted)
+    // Such a link starts from another resource.
+    if (named('anchor')) continue
+    const [, , quoted, bare] = named('rel') ?? []
     for (const relation of (quoted ?? bare)?.toLowerCase().split(/\s+/) ?? []) {
       if (!links.has(relation)) links.set(relation, target)
     }

@@ -1,2 +1,2 @@
-export { Embed, type EmbedOptions, Link, type LinkOptions } from './decorators.js'
+export { Embed, Link } from './decorators.js'
 export { type HypermediaOptions, hypermediaModule } from './module.js'

@@ -1,7 +1,16 @@
 export type { AuthorizationRequest, Authorize } from './authorize-endpoint.js'
 export type { OAuth2Client } from './clients.js'
 export { JwtAuthentication } from './jwt-authentication.js'
-export type { OAuth2Model } from './model.js'
+export type {
+  AccessToken,
+  AuthorizationCode,
+  Grantor,
+  IssuedCode,
+  IssuedTokens,
+  ModelClient,
+  OAuth2Model,
+  RefreshToken,
+} from './model.js'
 export { OAuth2Authentication } from './oauth2-authentication.js'
 export { type OAuth2ServerOptions, oauth2Server } from './server.js'
 export { StoreModel } from './store-model.js'

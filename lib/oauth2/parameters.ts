@@ -15,6 +15,14 @@ export function readParameters(given: unknown, names: readonly string[]): Parame
   return parameters
 }
 
+/** RFC 8707. Tokens name no audience, so one that a stranger's server had asked for would work here too. */
+export function assertKnownResource(given: unknown, known: readonly string[]): void {
+  const originOf = (url: unknown): unknown => URL.canParse(String(url)) && new URL(String(url)).origin
+  const named = [(isRecord(given) && given.resource) || []].flat()
+  if (!named.every((it) => originOf(it) && known.map(originOf).includes(originOf(it))))
+    throw new OAuthFailure('invalid_target', 'This server issues no tokens for that resource')
+}
+
 export function need(parameters: Parameters, name: string): string {
   const value = parameters[name]
   if (value === undefined) throw new OAuthFailure('invalid_request', `${name} is missing`)

@@ -2,6 +2,7 @@ import formBody from '@fastify/formbody'
 import type { FastifyInstance, FastifyPluginAsync, FastifyRequest } from 'fastify'
 import fastifyPlugin from 'fastify-plugin'
 import { isScope } from '../core/auth/access.js'
+import { ORIGINS } from '../core/auth/cross-site.js'
 import {
   BASE_URL,
   checkOptions,
@@ -17,6 +18,7 @@ import { type Authorize, answerAuthorization } from './authorize-endpoint.js'
 import { announceFlows, resourceMetadata, type ServerFacts, serverMetadata } from './metadata.js'
 import { grantTypesOf, modelWith, type OAuth2Model } from './model.js'
 import { sendFailure, toFailure } from './oauth-error.js'
+import { assertKnownResource } from './parameters.js'
 import { introspectToken, issueToken, revokeToken } from './token-endpoints.js'
 
 export interface OAuth2ServerOptions {
@@ -29,6 +31,8 @@ export interface OAuth2ServerOptions {
   authorize?: Authorize
   /** For the metadata. By default, those that the API's actions ask for. */
   scopes?: readonly string[]
+  /** Origins besides the issuer's that take its tokens. A client that names another `resource` gets none. */
+  resources?: readonly string[]
   /** In seconds. An hour by default. */
   accessTokenLifetime?: number
   /** In seconds, from each refresh. 14 days by default. */
@@ -43,6 +47,7 @@ const OPTIONS: OptionChecks<OAuth2ServerOptions> = {
   prefix: URL_PATH,
   authorize: FUNCTION,
   scopes: listOf('scopes without spaces or quotes', isScope),
+  resources: ORIGINS,
   accessTokenLifetime: SECONDS,
   refreshTokenLifetime: SECONDS,
   authorizationCodeLifetime: SECONDS,
@@ -88,7 +93,10 @@ async function serve(scope: FastifyInstance, options: OAuth2ServerOptions): Prom
   )
   scope.addHook('onClose', async () => model.close?.())
 
-  scope.post(`${path}/oauth/token`, (request) => issueToken(request, settings))
+  scope.post(`${path}/oauth/token`, (request) => {
+    assertKnownResource(request.body, [issuerOf(request), ...(options.resources ?? [])])
+    return issueToken(request, settings)
+  })
   scope.post(`${path}/oauth/introspect`, (request) => introspectToken(request, settings, issuerOf(request)))
   scope.post(`${path}/oauth/revoke`, async (request, reply) =>
     reply.send(await revokeToken(request, settings)),

@@ -1,5 +1,6 @@
 import type { ActionPlan } from '../core/application/action-plan.js'
 import type { Exchange } from '../core/application/exchange.js'
+import { RequestSlot } from '../core/application/request-slot.js'
 import { named, type Step } from '../core/application/step.js'
 import type { Representation } from '../core/http/request-source.js'
 import { labelOf } from '../core/presenter/action-description.js'
@@ -17,7 +18,7 @@ const SECRET_NAME = /pass|pwd|secret|token|key|auth(?!or(?!iz))|sig|code|session
 export class Recorder {
   /** The newest first. */
   readonly records: RequestRecord[] = []
-  readonly #starts = new WeakMap<Exchange, { name: string; at: number }[]>()
+  readonly #starts = new RequestSlot<{ name: string; at: number }[]>()
 
   wrapStep(step: Step): Step {
     return named(step.name, (exchange) => {

@@ -5,6 +5,7 @@ export const KEYS = {
   csrf: '_csrf',
   page: '_page',
   form: '_form',
+  optional: '_optional',
   event: '_event',
   snapshot: '_state',
   memory: '_once',

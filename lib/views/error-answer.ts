@@ -53,7 +53,11 @@ async function showFormAgain(
   const page = await Page.of(visit, resource)
   const refusals = errors.length > 0 ? errors : [{ field: '', message, code: 0, rule: 'custom' }]
   page.failure = { form, values, errors: refusals, controls: new Set(), placed: new Set(), isShown: false }
-  const answer = await page.answer()
+  let answer = await page.answer()
+  if (isTakenOver && !page.failure.isShown) {
+    page.failure.form = undefined
+    answer = await page.answer()
+  }
   // A page that has lost the form would not say what was wrong.
   return page.failure.isShown || isTakenOver
     ? { ...answer, status: own.status, headers: { ...own.headers, ...answer.headers } }

@@ -2,6 +2,7 @@ import { HttpError } from '../core/errors/http-error.js'
 import type { Representation } from '../core/http/request-source.js'
 import { KEYS, withQuery } from './addresses.js'
 import { partOf } from './document.js'
+import { findHandler } from './events.js'
 import type { Page } from './page.js'
 import type { Submission } from './visit.js'
 
@@ -11,7 +12,7 @@ export async function answerEvent(
   { event = '', values }: Submission,
 ): Promise<Partial<Representation>> {
   const { visit, state } = page
-  const handler = (await page.render()).pass.handlers.get(event)
+  const handler = findHandler((await page.render()).pass, event)
   if (!handler)
     throw new HttpError(409, 'The page has no such handler, or has it no longer. Reload it, and try again')
   await handler.run({ values, preventDefault() {}, stopPropagation() {} })
@@ -27,7 +28,7 @@ export async function answerEvent(
   // The handler may have changed what the action gives.
   page.resource = (await visit.load(page.url)) ?? page.resource
   const { html } = await page.render()
-  const changed = new Set([handler.owner, ...state.changes.map(({ component }) => component)])
+  const changed = new Set([handler.owner.id, ...state.changes.map(({ component }) => component)])
   const parts = [...changed].map((id) => [id, partOf(html, id)]).filter(([, part]) => part !== undefined)
   if (parts.length === 0) return reload()
   return visit.toScript({

@@ -1,11 +1,13 @@
 import type { ComponentChildren } from 'preact'
+import { hashOf } from '../core/auth/secrets.js'
 import type { DataRecord } from '../core/data/records.js'
 import { KEYS, withQuery } from './addresses.js'
-import type { Pass, Scope } from './pass.js'
+import type { Handler, Pass, Scope } from './pass.js'
 import { h, type Props } from './preact.js'
 
 // A button names its form, so that it may stand anywhere: in a paragraph, a table or another form.
 const EVENT_FORM = 'restful-events'
+const ID_LENGTH = 12
 
 /** In an `onSubmit` handler: what was typed into the form, unchecked. */
 export function valuesOf(event: unknown): DataRecord {
@@ -21,9 +23,20 @@ export function asEventButton(type: string, { onClick, ...props }: Props, scope:
 /** Its id holds its code and its keys, so that a page which has grown stale cannot fire another in its place. */
 export function addHandler(run: unknown, { pass, instance, keys }: Scope): string {
   if (!instance) throw new TypeError('A handler needs a component made by fc() around it')
-  const id = pass.idOf('handler', instance.id, keys, String(run))
-  pass.handlers.set(id, { run: run as never, owner: instance.id })
-  return id
+  const id = hashOf(JSON.stringify([instance.id, keys, String(run)])).slice(0, ID_LENGTH)
+  if (pass.handlers.has(id))
+    throw new TypeError(
+      'Two handlers of one component have the same code. Give each element, or its row, a key',
+    )
+  pass.handlers.set(id, { run: run as never, owner: instance })
+  return id + (instance.unkeyed?.props ?? '')
+}
+
+/** In a list without keys, another row may have moved into the place. */
+export function findHandler({ handlers }: Pass, event: string): Handler | undefined {
+  const handler = handlers.get(event.slice(0, ID_LENGTH))
+  const unkeyed = handler?.owner.unkeyed
+  return unkeyed?.hasTwins() && unkeyed.props !== event.slice(ID_LENGTH) ? undefined : handler
 }
 
 export function eventForm(pass: Pass): ComponentChildren {

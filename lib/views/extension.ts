@@ -2,6 +2,7 @@ import type { ActionPlan } from '../core/application/action-plan.js'
 import { isRead } from '../core/application/delivery.js'
 import type { Exchange } from '../core/application/exchange.js'
 import type { Extension, Hooks, RichFormat } from '../core/application/extension.js'
+import { RequestSlot } from '../core/application/request-slot.js'
 import { named } from '../core/application/step.js'
 import { viewOf } from './catalogue.js'
 import { answerError } from './error-answer.js'
@@ -13,9 +14,9 @@ import { Visit } from './visit.js'
 const HTML = 'text/html'
 
 export function createExtension(settings: ViewSettings): Extension {
-  const visits = new WeakMap<Exchange, Visit>()
+  const visits = new RequestSlot<Visit>()
   const visitOf = (exchange: Exchange): Visit =>
-    visits.get(exchange) ?? (visits.set(exchange, new Visit(exchange, settings)).get(exchange) as Visit)
+    visits.get(exchange) ?? visits.set(exchange, new Visit(exchange, settings))
 
   const format: RichFormat = {
     type: HTML,
@@ -47,13 +48,23 @@ export function createExtension(settings: ViewSettings): Extension {
       if (isPage && exchange.data === undefined) exchange.data = {}
     }),
     beforeSend(exchange, representation) {
+      // A guard or a limit may refuse a form before anything shows that it is one of ours.
+      if (exchange.failure && exchange.delivery.format !== format && visitOf(exchange).isFormOfBrowser) {
+        exchange.delivery.format = format
+        return answerError(visitOf(exchange)).then((page) => ({
+          ...representation,
+          contentType: format.textType,
+          ...page,
+          headers: { ...representation.headers, ...page.headers },
+        }))
+      }
       const visit = visits.get(exchange)
       if (!visit?.submission || !visit.isWrite || representation.status >= 300) return representation
       const { headers } = representation
       const kept = Object.entries(headers ?? {}).filter(([name]) => !name.startsWith('content-'))
       // A download is the answer itself.
       if (representation.payload && representation.contentType !== format.textType) return representation
-      return { status: 303, headers: { location: visit.submission.page, ...Object.fromEntries(kept) } }
+      return { status: 303, headers: { location: visit.pageAfterwards ?? '/', ...Object.fromEntries(kept) } }
     },
   }
 

@@ -1,15 +1,17 @@
 import type { ComponentChildren } from 'preact'
 import { type DataRecord, valueAt } from '../core/data/records.js'
-import type { FieldError as Refusal } from '../core/errors/http-error.js'
+import type { FieldError } from '../core/errors/http-error.js'
+import { splitName } from '../signing/php-array.js'
 import { currentScope, type Scope } from './pass.js'
 import { h, type Props } from './preact.js'
 
 /** A form that comes back. The sets are filled by one pass, for the next. */
 export interface FormFailure {
-  readonly form: string | undefined
+  /** Without one, the first form is taken for it. */
+  form: string | undefined
   readonly values: DataRecord
-  readonly errors: readonly Refusal[]
-  /** The fields that have a control, and those that have a `<FieldError>`. */
+  readonly errors: readonly FieldError[]
+  /** The fields that have a control, and those that have a `<FieldMessage>`. */
   readonly controls: Set<string>
   readonly placed: Set<string>
   isShown: boolean
@@ -19,8 +21,8 @@ const CONTROLS = ['input', 'textarea', 'select']
 const NEVER_REFILLED = ['password', 'file', 'hidden', 'submit', 'button', 'reset', 'image']
 
 /** Puts a field's messages here, and not right after its control. */
-export function FieldError({ name }: { name: string }): ComponentChildren {
-  const { failure } = currentScope('<FieldError>')
+export function FieldMessage({ name }: { name: string }): ComponentChildren {
+  const { failure } = currentScope('<FieldMessage>')
   failure?.placed.add(fieldOf(name))
   return failure && messagesOf(fieldOf(name), failure)
 }
@@ -43,7 +45,7 @@ export function withTypedValue(type: string, props: Props, scope: Scope): { prop
   )
     return { props, scope }
 
-  const typed = [valueAt(failure.values, pathOf(name))].flat().filter((it) => typeof it === 'string')
+  const typed = typedInto(name, failure.values)
   const { value: _value, defaultValue: _default, defaultChecked: _checked, ...blank } = props
   if (type === 'select') return { props: blank, scope: { ...scope, chosen: typed } }
   if (kind === 'checkbox' || kind === 'radio')
@@ -78,6 +80,16 @@ export function unplacedMessages({ errors, controls, placed }: FormFailure): Com
     .map(({ field, message }) =>
       h('p', { class: 'form-error', role: 'alert' }, field ? `${field}: ${message}` : message),
     )
+}
+
+// A name may repeat, or stand for each item of a list, as lines[][text] does.
+function typedInto(name: string, values: DataRecord): string[] {
+  const step = (found: unknown[], key: string): unknown[] =>
+    key === '' ? found.flat() : found.map((it) => valueAt(it, [key]))
+  return splitName(name)
+    .reduce(step, [values])
+    .flat()
+    .filter((it) => typeof it === 'string')
 }
 
 function messagesOf(field: string, { errors }: FormFailure): ComponentChildren {

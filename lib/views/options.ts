@@ -28,7 +28,7 @@ export interface ViewsOptions {
   /** For pages that have none yet. `false` for none. */
   contentSecurityPolicy?: string | false
   /** Where the script is served. `/_views.js` by default. */
-  path?: string
+  scriptPath?: string
 }
 
 /** The options, with what the folder and the defaults add. */
@@ -56,5 +56,5 @@ export const VIEWS_OPTIONS: OptionChecks<ViewsOptions> = {
   login: URL_PATH,
   ttl: SECONDS,
   contentSecurityPolicy: check('a policy, or false', (value) => value === false || isText(value)),
-  path: URL_PATH,
+  scriptPath: URL_PATH,
 }

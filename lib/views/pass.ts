@@ -10,6 +10,20 @@ export interface Instance {
   readonly id: string
   readonly storage: StateStorage
   usedSlots: number
+  /** Set if only its order tells it from others like it: the hash of its props, and whether there are such others. */
+  readonly unkeyed?: { readonly props: string; hasTwins(): boolean }
+}
+
+export interface Handler {
+  run(event: unknown): unknown
+  readonly owner: Instance
+}
+
+/** A form that posts to this site with a token. */
+export interface OwnForm {
+  readonly method: string
+  /** The controls for which blank means that nothing was given. */
+  readonly optional: Set<string>
 }
 
 /** What lies around an element. */
@@ -20,6 +34,9 @@ export interface Scope {
   readonly keys: readonly string[]
   /** The nearest stateful component. */
   readonly instance?: Instance
+  /** Where the resource lives, if it is an embedded one. */
+  readonly address?: string
+  readonly form?: OwnForm
   /** Set inside the form that has failed. */
   readonly failure?: FormFailure
   /** What was chosen in the select around it, in that form. */
@@ -31,7 +48,7 @@ export interface Scope {
 /** One rendering of a page, from top to bottom. */
 export class Pass {
   readonly page: Page
-  readonly handlers = new Map<string, { run: (event: unknown) => unknown; owner: string }>()
+  readonly handlers = new Map<string, Handler>()
   /** The links that take the snapshot along. */
   readonly carrying = new Set<string>()
   /** Starts the text that stands for a component's border. No data can guess it. */

@@ -17,7 +17,7 @@ const POLICY = "script-src 'self'; object-src 'none'; base-uri 'none'; frame-anc
 
 async function plugin(fastify: FastifyInstance, options: ViewsOptions): Promise<void> {
   checkOptions('views', options, VIEWS_OPTIONS)
-  const { path = '/_views.js', ttl = 24 * 3600, contentSecurityPolicy = POLICY, login } = options
+  const { scriptPath: path = '/_views.js', ttl = 24 * 3600, contentSecurityPolicy = POLICY, login } = options
   const application = applicationOf(fastify.restful, 'views')
   await loadPreact()
 
@@ -39,7 +39,7 @@ async function plugin(fastify: FastifyInstance, options: ViewsOptions): Promise<
   await addSideRoutes(
     fastify,
     application,
-    { feature: 'the views plugin, whose "path" can move it', guards: [] },
+    { feature: 'the views plugin, whose "scriptPath" can move it', guards: [] },
     [
       {
         url: path,

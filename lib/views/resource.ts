@@ -6,9 +6,9 @@ import { simplify } from '../core/data/plain-data.js'
 import { isRecord } from '../core/data/records.js'
 import { originOf } from '../core/http/origin.js'
 import type { ResponseHeaders } from '../core/http/resource-part.js'
-import { lasting, toLocalUrl } from './addresses.js'
+import { KEYS, lasting, toLocalUrl, withQuery } from './addresses.js'
 import { viewOf } from './catalogue.js'
-import { currentScope } from './pass.js'
+import { currentScope, type Pass } from './pass.js'
 import { h, type Props } from './preact.js'
 import { scoped } from './tree.js'
 
@@ -22,15 +22,24 @@ export interface ResourceFacts {
 }
 
 export function useResource(): ResourceFacts {
-  const { status, headers, links, exchange } = currentScope('useResource()').resource
+  const { resource, pass } = currentScope('useResource()')
+  const { status, headers, links, exchange } = resource
   const own = links.flatMap(({ rel, href, item }) => (item === undefined ? [[rel, href] as const] : []))
   // Without the origin, which a proxy may have changed.
   const origin = `${originOf(exchange.source)}/`
   const all = [...linksOf(String(headers.link ?? '')), ...own].map(([rel, href]) => [
     rel,
-    lasting(href.startsWith(origin) ? toLocalUrl(href.slice(origin.length)) : href),
+    withSnapshot(lasting(href.startsWith(origin) ? toLocalUrl(href.slice(origin.length)) : href), pass),
   ])
   return { status, headers, links: Object.fromEntries(all), identity: exchange.identity }
+}
+
+// Another page of the same list is still this page.
+function withSnapshot(href: string, { page, carrying }: Pass): string {
+  if (href.split('?')[0] !== page.url.split('?')[0]) return href
+  const url = withQuery(href, { [KEYS.snapshot]: page.state.snapshot })
+  carrying.add(url)
+  return url
 }
 
 /** An embedded resource, by its own template. `item` is the index of the row that it belongs to, in a list. */
@@ -43,7 +52,12 @@ export function Embedded({ rel, item }: { rel: string; item?: number }): Compone
       const view = viewOf(resource.exchange.plan)
       if (!view)
         throw new TypeError(`The embedded ${href} has no template. Give it one, or use the prop "${rel}"`)
-      return scoped(view.template, propsOf(resource), { ...scope, resource, keys: [...scope.keys, href] })
+      return scoped(view.template, propsOf(resource), {
+        ...scope,
+        resource,
+        address: href,
+        keys: [...scope.keys, href],
+      })
     })
 }
 

@@ -38,7 +38,7 @@ export async function openSnapshot(
   }
   throw new HttpError(
     400,
-    'The snapshot has been changed, or belongs to another page or user. Open the page anew',
+    'The snapshot has been changed, or belongs to another page or user. Open the page anew, without _state in its address',
   )
 }
 

@@ -1,4 +1,6 @@
+import { inspect } from 'node:util'
 import type { ComponentChildren } from 'preact'
+import { hashOf } from '../core/auth/secrets.js'
 import { isFunction, isText } from '../core/errors/option-checks.js'
 import { startupError } from '../core/errors/startup-error.js'
 import type { StateStorage } from './page-state.js'
@@ -6,20 +8,17 @@ import { currentScope, isRendering } from './pass.js'
 import type { Component, Props } from './preact.js'
 import { scoped } from './tree.js'
 
-export type { StateStorage }
-
 /** Its fields may `inject`. */
 type ComponentClass<Given> = new () => { render(props: Given): ComponentChildren }
 type SetState<Value> = (next: Value | ((old: Value) => Value)) => void
 
-/** Gives a component state and handlers. State is kept by `key`, so components with the same one share it across pages. */
+/** Gives a component state and handlers. State is kept by `key` and by the keys around it, on every page. */
 export function fc<Given = object>(
   component: Component<Given> | ComponentClass<Given>,
-  key: string | ((props: Given) => string | number),
+  key: string,
   storage: StateStorage = 'session',
 ): Component<Given> {
-  if (!isText(key) && !isFunction(key))
-    throw startupError('RK_OPTION_INVALID', 'fc()', 'key', 'a name, or a function of the props')
+  if (!isText(key)) throw startupError('RK_OPTION_INVALID', 'fc()', 'key', 'a name')
   if (!['session', 'memory', 'snapshot'].includes(storage))
     throw startupError('RK_OPTION_INVALID', 'fc()', 'storage', "'session', 'memory' or 'snapshot'")
 
@@ -27,14 +26,20 @@ export function fc<Given = object>(
     const scope = currentScope('A component made by fc()')
     const { pass, keys } = scope
     const { exchange } = pass.page.visit
-    const id = pass.idOf('component', scope.instance?.id, keys, typeof key === 'string' ? key : key(props))
+    const id = pass.idOf('component', scope.instance?.id, keys, key)
+    const hasTwins = (): boolean => pass.count('component', scope.instance?.id, keys, key) > 1
+    const unkeyed = keys.length === 0 ? { props: hashOfProps(props as Props), hasTwins } : undefined
     const render =
       typeof component.prototype?.render === 'function'
         ? () => exchange.app.container.construct(component as ComponentClass<Given>, exchange).render(props)
         : component
-    const inner = { ...scope, keys: [], instance: { id, storage, usedSlots: 0 } }
+    const inner = { ...scope, keys: [], instance: { id, storage, usedSlots: 0, unkeyed } }
     return [`${pass.marker}+${id}`, scoped(render, props as Props, inner), `${pass.marker}-${id}`]
   }
+}
+
+function hashOfProps({ children: _, ...props }: Props): string {
+  return hashOf(inspect(props, { depth: 2, maxArrayLength: 10 })).slice(0, 6)
 }
 
 /** A value that handlers may change. It is kept as JSON. */

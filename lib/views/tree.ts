@@ -3,7 +3,7 @@ import { isSafeUrl } from '../core/data/markup.js'
 import { isThenable } from '../core/data/maybe-promise.js'
 import { asEventButton } from './events.js'
 import { withMessages, withTypedValue } from './fields.js'
-import { asForm } from './forms.js'
+import { asForm, withinForm } from './forms.js'
 import { type Scope, within } from './pass.js'
 import { h, isElement, type Props, toHtml } from './preact.js'
 
@@ -65,6 +65,7 @@ function prepareElement(type: string, props: Props, scope: Scope): ComponentChil
     return null
   }
   if (type === 'form') return asForm(props, scope, (inner) => prepare(props.children, inner))
+  if (type === 'input' || type === 'button') props = withinForm(type, props, scope)
   if (typeof props.onClick === 'function') props = asEventButton(type, props, scope)
   if (type === 'a' && scope.pass.carrying.has(props.href as string)) props['data-carries-state'] = true
 
@@ -80,6 +81,8 @@ function prepareElement(type: string, props: Props, scope: Scope): ComponentChil
 function withoutScripts(type: string, props: Props): Props {
   const isSafe = ([name, value]: [string, unknown]): boolean => {
     if (/^on/i.test(name)) return typeof value === 'function'
+    // An SVG animation could set a link to anything.
+    if (/^attributeName$/i.test(name)) return !URL_ATTRIBUTE.test(String(value).trim())
     if (!URL_ATTRIBUTE.test(name) || value === undefined || value === null) return true
     const isMedia = name === 'src' ? ['img', 'audio', 'video', 'source'].includes(type) : type === 'link'
     return isSafeUrl(String(value)) || (isMedia && INERT_DATA.test(String(value)))

@@ -2,11 +2,12 @@ import { isRead } from '../core/application/delivery.js'
 import type { Resource } from '../core/application/embedding.js'
 import type { Exchange } from '../core/application/exchange.js'
 import { isCrossSite } from '../core/auth/cross-site.js'
-import { type DataRecord, isPlainRecord } from '../core/data/records.js'
+import { type DataRecord, isPlainRecord, valueAt } from '../core/data/records.js'
 import { HttpError } from '../core/errors/http-error.js'
 import { headersForRead } from '../core/http/forwarded-headers.js'
 import type { Representation } from '../core/http/request-source.js'
 import type { ResponseHeaders } from '../core/http/resource-part.js'
+import { splitName } from '../signing/php-array.js'
 import { KEYS, lasting, toLocalUrl, withQuery } from './addresses.js'
 import { BrowserSession } from './browser-session.js'
 import { viewOf } from './catalogue.js'
@@ -26,6 +27,11 @@ export interface Submission {
 
 // What a page of any site may send without asking.
 const FORM_TYPE = /^(?:application\/x-www-form-urlencoded|multipart\/form-data|text\/plain)\s*(?:;|$)/i
+
+function dropIfBlank(fields: DataRecord, path: string[]): void {
+  const [holder, key = ''] = [valueAt(fields, path.slice(0, -1)), path.at(-1)]
+  if (isPlainRecord(holder) && holder[key] === '') delete holder[key]
+}
 
 /** One request, as far as it comes from a browser. */
 export class Visit {
@@ -53,6 +59,24 @@ export class Visit {
   /** Whether our script asks, and wants JSON. */
   get isFromScript(): boolean {
     return this.exchange.source.headers['x-restful-views'] !== undefined
+  }
+
+  /** Whether a browser has sent a form, and will show the answer as a page. */
+  get isFormOfBrowser(): boolean {
+    const { accept = '', 'content-type': type = '' } = this.exchange.source.headers
+    return FORM_TYPE.test(type) && accept.startsWith('text/html') && !this.exchange.call
+  }
+
+  /** Where a form that has succeeded leads. A page that has deleted itself gives way to the one above. */
+  get pageAfterwards(): string | undefined {
+    const {
+      params,
+      source: { method, path },
+    } = this.exchange
+    const page = this.submission?.page
+    return method === 'DELETE' && page?.split('?')[0] === path && Object.keys(params).length > 0
+      ? path.replace(/\/[^/]+\/?$/, '') || '/'
+      : page
   }
 
   /** Takes our own fields out of the input, and refuses a form that is not ours. */
@@ -87,6 +111,7 @@ export class Visit {
       snapshot: text(KEYS.snapshot),
       values: Object.fromEntries(Object.entries(fields).filter(([key]) => !own.includes(key))),
     }
+    for (const name of text(KEYS.optional)?.split(' ') ?? []) dropIfBlank(fields, splitName(name))
     // What is typed for a handler is not for the action that makes the page.
     for (const key of this.isWrite ? own : Object.keys(fields)) delete fields[key]
   }

@@ -1,7 +1,7 @@
 /** @jsxRuntime automatic @jsxImportSource preact */
 import Fastify from 'fastify'
 import { DELETE, GET, POST, PUT, ResourcePresenter, Rule, restful } from 'restful-kit'
-import { FieldError, fc, Template, useRouter, useState, valuesOf, views } from 'restful-kit/views'
+import { FieldMessage, fc, Template, useRouter, useState, valuesOf, views } from 'restful-kit/views'
 import { clientOf, FORM_BODY } from './api.js'
 
 export const SECRET = 's'.repeat(32)
@@ -106,7 +106,7 @@ function Signup({ saved }) {
         <input name="email" value="untouched" />
       </form>
       <form method="post" action="/signups">
-        <FieldError name="plan" />
+        <FieldMessage name="plan" />
         <input name="email" aria-label="Email" />
         <input name="password" aria-label="Password" type="password" />
         <textarea name="about[text]" aria-label="About" />

@@ -1,9 +1,12 @@
 /** @jsxRuntime automatic @jsxImportSource preact */
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
-import { GET, POST, ResourcePresenter, Rule } from 'restful-kit'
-import { Template } from 'restful-kit/views'
+import { Auth, DELETE, GET, POST, PUT, ResourcePresenter, Rule } from 'restful-kit'
+import { Embed } from 'restful-kit/hypermedia'
+import { Embedded, Template } from 'restful-kit/views'
+import { z } from 'zod'
 import { FORM_BODY } from '../support/api.js'
+import { passwords } from '../support/auth.js'
 import { createSite, servePages, visitorOf } from '../support/pages.js'
 
 const GOOD = { email: 'ann@example.com', plan: 'free' }
@@ -127,4 +130,61 @@ test('an <action>Failed hook can take over, and a form for another site gets no 
     (await visitor.submit(page, /./, { a: 'x', _page: '/gone' })).body,
     /422 Unprocessable.*<li>a: /,
   )
+})
+
+test('an embedded form acts on its own resource, and a page that deletes itself leads upwards', async (t) => {
+  const deleted = []
+  class ItemsPresenter extends ResourcePresenter {
+    @Template(() => <form method="delete" />) @GET('items/<id>') read() {
+      return {}
+    }
+    @Template(() => <Embedded rel="item" />) @Embed({ rel: 'item', src: '/items/2' }) @GET('shelf') shelf() {
+      return {}
+    }
+    @DELETE('items/<id>') remove({ id }) {
+      deleted.push(id)
+    }
+  }
+  const visitor = visitorOf(await servePages(t, { presenters: [ItemsPresenter] }))
+  for (const [page, next] of [
+    ['/shelf', '/shelf'],
+    ['/items/1', '/items'],
+  ])
+    assert.equal((await visitor.submit(await visitor.get(page), /./)).headers.location, next)
+  assert.deepEqual(deleted, ['2', '1'])
+})
+
+test('a blank optional address is left out, rows come back, and a button keeps the token here', async (t) => {
+  let formAction = '/it?draft'
+  const Form = () => (
+    <form method="put">
+      <input name="email" type="email" />
+      <input name="lines[][text]" />
+      <input name="lines[][text]" />
+      <button type="submit" formAction={formAction} />
+    </form>
+  )
+  @Template(Form)
+  class ItPresenter extends ResourcePresenter {
+    @GET('it') read() {}
+    @PUT('it', { input: z.object({ email: z.email().optional() }) }) save() {}
+  }
+  const api = await servePages(t, { presenters: [ItPresenter] })
+  const visitor = visitorOf(api)
+  const page = await visitor.get('/it')
+  assert.match(page.body, /formaction="\/it\?draft&amp;_method=PUT"/)
+  assert.equal((await visitor.submit(page, /./, { email: '' })).statusCode, 303)
+  const again = await visitor.submit(page, /./, { email: 'x', 'lines[0][text]': 'a', 'lines[1][text]': 'b' })
+  assert.match(again.body, /value="a".*value="b"/)
+  formAction = 'https://other.example'
+  assert.equal((await visitor.get('/it')).statusCode, 500)
+  assert.match(api.logs[0], /give the CSRF token away/)
+})
+
+test('a form that a guard refuses leads to the login, though its action has no template', async (t) => {
+  class ItPresenter extends ResourcePresenter {
+    @Auth(passwords()) @POST('it') save() {}
+  }
+  const visitor = visitorOf(await servePages(t, { presenters: [ItPresenter] }, { login: '/login' }))
+  assert.equal((await visitor.post('/it', { a: 1 })).headers.location, '/login')
 })

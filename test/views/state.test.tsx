@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { setImmediate as tick } from 'node:timers/promises'
+import { h } from 'preact'
 import { Auth, GET, Injectable, inject, ResourcePresenter } from 'restful-kit'
 import { Cacheable } from 'restful-kit/cache'
 import { RedisStore } from 'restful-kit/redis'
@@ -223,4 +224,28 @@ test('a handler in the wrong place says so', async (t) => {
     assert.equal((await visitorOf(api).get('/it')).statusCode, 500)
     assert.match(api.logs[0], message)
   }
+})
+
+test('a page that has grown stale cannot fire the handler of another row that has no key', async (t) => {
+  let rows = ['a', 'b', 'c']
+  const visitor = visitorOf(
+    await servePages(
+      t,
+      pageOf(
+        ({ body }) => body.map((label) => h(InSession, { label })),
+        () => rows,
+      ),
+    ),
+  )
+  const page = await visitor.click(await visitor.get('/it'), 'b')
+  assert.deepEqual(textsOf(page), ['a 0', 'b 1', 'c 0'])
+  rows = ['b', 'c']
+  assert.equal((await visitor.press(page, 'b')).statusCode, 409)
+
+  const api = await servePages(
+    t,
+    pageOf(fc(() => rows.map((row) => h('button', { onClick: () => row })), 'rows')),
+  )
+  await visitorOf(api).get('/it')
+  assert.match(api.logs[0], /Give each element, or its row, a key/)
 })

@@ -79,6 +79,7 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
   representation: Representation | undefined
   /** The lazy requests that have been run for it, at any depth. */
   placedRequests = 0
+  slots: Map<object, unknown> | undefined
   isValidated = false
   usedClient: Client | undefined
   usedInput: RequestInput | undefined

@@ -32,6 +32,7 @@ export function prepareSteps(plan: ActionPlan, hasConverters: boolean, hooks: re
     overridesHook(type, 'startup') && callHook('startup'),
     overridesHook(type, 'checkRequirements') && callHook('checkRequirements'),
     (plan.hasHooks || plan.access.guards.length > 0) && passGuards,
+    plan.method === 'PUT' && refusePartialPut,
     readBody,
     plan.options.bind && bindParameters(plan),
     ...unlessAnswered([
@@ -108,6 +109,16 @@ function callHook(name: string): Step {
 function passGuards({ authentication }: Exchange): unknown {
   authentication.isSettled = true
   return authentication.guards.length > 0 ? authentication.authenticate() : undefined
+}
+
+// RFC 9110, 14.5. An action for such uploads binds the header.
+function refusePartialPut({ source, plan }: Exchange<ActionPlan>): void {
+  if (
+    source.headers['content-range'] === undefined ||
+    /"content-range"/i.test(JSON.stringify(plan.options.bind))
+  )
+    return
+  throw new HttpError(400, 'A PUT replaces the whole resource. Send it without Content-Range')
 }
 
 function readBody(exchange: Exchange): unknown {

@@ -6,6 +6,7 @@ import { toPlainData } from '../data/plain-data.js'
 import type { Representation } from '../http/request-source.js'
 import { type ResourcePart, type ResponseHeaders, toLinkHeader } from '../http/resource-part.js'
 import type { Format } from '../mapping/formats.js'
+import { jsonMapper } from '../mapping/json.js'
 import { writeJsonp } from '../mapping/jsonp.js'
 import { Mime } from '../mapping/mapper.js'
 import { acceptableOf, notAcceptable } from '../mapping/negotiation.js'
@@ -30,7 +31,7 @@ export function represent(exchange: Exchange): MaybePromise<Representation> {
   const part = partOf(exchange)
   const { status, headers } = part
   if (call?.wantsData) return { status, headers, part }
-  if (status === 204 || status === 304 || data instanceof Media || isItemStream(data)) {
+  if (forbidsContent(status) || data instanceof Media || isItemStream(data)) {
     return writeData(exchange, status, withLinkHeader(part))
   }
   return writeResource(exchange, part, isRich ? (delivery.format as RichFormat) : undefined)
@@ -63,7 +64,7 @@ function writeData(
   headers: ResponseHeaders | undefined,
 ): MaybePromise<Representation> {
   const { data, delivery } = exchange
-  const isEmpty = data === undefined || status === 204 || status === 304
+  const isEmpty = data === undefined || forbidsContent(status)
   if (!isEmpty && isItemStream(data)) return asStream(exchange, data, status, headers)
   if (delivery.callback) return asJsonp(exchange, delivery.callback, status, headers)
   if (isEmpty) {
@@ -77,6 +78,10 @@ function writeData(
     (isRead(exchange.source.method) ? undefined : exchange.plan.offer.preferenceOf(undefined).format)
   if (!format) throw exchange.plan.offer.refusal()
   return asFormat(exchange, format, status, headers)
+}
+
+function forbidsContent(status: number): boolean {
+  return status === 204 || status === 205 || status === 304
 }
 
 function withLinkHeader({ headers, links }: ResourcePart): ResponseHeaders {
@@ -95,6 +100,8 @@ function asFormat(
   headers?: ResponseHeaders,
 ): Representation {
   const { data, delivery, app } = exchange
+  if (format.mapper === jsonMapper && !delivery.pretty)
+    return { status, headers, contentType: format.textType, payload: app.settings.jsonWriter.write(data) }
   const context = { contentType: format.type, pretty: delivery.pretty }
   const written = format.mapper?.stringify
     ? format.mapper.stringify(toPlainData(data, app.settings.convention.toWire), context)

@@ -26,6 +26,7 @@ import { FILTER_QUERY_KEYS, type Pagination } from '../filter/query-filter.js'
 import { LANGUAGES, languageChooser, type Translations, translationsFor } from '../http/languages.js'
 import { METHOD_OVERRIDE_KEYS } from '../http/method-override.js'
 import { Formats, MAPPERS } from '../mapping/formats.js'
+import { JsonWriter } from '../mapping/json-writer.js'
 import { Offer } from '../mapping/negotiation.js'
 import { MODULE_NAME } from '../presenter/presenter-definition.js'
 import { isPresenterClass } from '../presenter/resource-presenter.js'
@@ -89,6 +90,7 @@ export interface Settings {
   /** Without a trailing slash. */
   readonly baseUrl: string | undefined
   readonly convention: Convention
+  readonly jsonWriter: JsonWriter
   readonly converters: readonly Converter[]
   readonly formats: Formats
   /** What an action offers unless it has `produces`. */
@@ -119,10 +121,12 @@ export function resolveOptions(options: RestfulOptions): Settings {
   const { jsonpKey = false, prettyPrintKey = 'pretty', languages, translations = {} } = options
   checkOptions('restful', { translations }, { translations: translationsFor(languages) })
   const formats = new Formats(options.mappers)
+  const convention = createConvention(options.convention)
   return {
     prefix: options.prefix ?? '',
     baseUrl: options.baseUrl && new URL(options.baseUrl).href.replace(/\/+$/, ''),
-    convention: createConvention(options.convention),
+    convention,
+    jsonWriter: new JsonWriter(convention.toWire),
     converters: options.converters ?? [],
     formats,
     offer: new Offer(formats, formats.writableTypes),

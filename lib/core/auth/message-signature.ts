@@ -1,69 +1,57 @@
-import type { Dictionary, InnerList, Item, Parameters } from 'structured-headers'
+import type { Item } from 'structured-headers'
 import { signatureBase } from '../../signing/signature-base.js'
-import { onDemand } from '../data/on-demand.js'
+import { memoize } from '../data/memoize.js'
 import { getOwn } from '../data/records.js'
 import { originOf } from '../http/origin.js'
 import type { AuthContext } from './auth-context.js'
-
-const fields = onDemand<typeof import('structured-headers')>('structured-headers')
+import { readSignatureInput } from './signature-input.js'
+import { byteSequencesOf } from './structured-fields.js'
 
 /** One of a request's signatures (RFC 9421). */
 export interface MessageSignature {
   /** The components that it covers whole. */
   readonly covered: readonly string[]
-  readonly parameters: Parameters
+  readonly parameters: ReadonlyMap<string, unknown>
   readonly bytes: Uint8Array
   /** Absent if it covers something that the request does not have. */
   readonly base: string | undefined
 }
 
-/** A structured field (RFC 8941). Empty if it is absent or malformed. */
-export function dictionaryOf(header: string | string[] | undefined): Dictionary {
-  const { parseDictionary } = fields()
-  try {
-    return parseDictionary(String(header ?? ''))
-  } catch {
-    return new Map()
-  }
-}
-
-export function bytesOf(member: Item | InnerList | undefined): Uint8Array | undefined {
-  return member?.[0] instanceof ArrayBuffer ? new Uint8Array(member[0]) : undefined
-}
-
 export function signaturesOf(context: AuthContext, most: number): MessageSignature[] {
-  const { serializeInnerList, serializeItem } = fields()
   const { headers } = context.source
-  const signatures = dictionaryOf(headers.signature)
+  const sent = byteSequencesOf(headers.signature)
   const derived = derivedComponents(context)
 
-  return [...dictionaryOf(headers['signature-input'])]
-    .slice(0, most)
-    .flatMap(([label, [items, parameters]]) => {
-      const bytes = bytesOf(signatures.get(label))
-      if (!bytes || !Array.isArray(items)) return []
-      const lines = items.map(
-        (item) => [serializeItem(item), componentValue(item, derived, context)] as const,
-      )
-      const isSound = lines.every(([, value]) => value !== undefined) && new Map(lines).size === lines.length
-      return {
-        covered: items.flatMap(([name, options]) =>
-          typeof name === 'string' && options.size === 0 ? [name] : [],
-        ),
-        parameters,
-        bytes,
-        base: isSound
-          ? signatureBase(lines as [string, string][], serializeInnerList([items, parameters]))
-          : undefined,
-      }
-    })
+  const signatures: MessageSignature[] = []
+  for (const { label, coverage, parameters, serialized } of readSignatureInput(
+    headers['signature-input'],
+    most,
+  )) {
+    const bytes = sent.find(([name]) => name === label)?.[1]
+    if (!bytes) continue
+    const lines = coverage.items.map(({ item, identifier }) => [
+      identifier,
+      componentValue(item, derived, context),
+    ])
+    const isSound = !coverage.hasRepeats && lines.every(([, value]) => value !== undefined)
+    const base = isSound ? signatureBase(lines as [string, string][], serialized) : undefined
+    signatures.push({ covered: coverage.names, parameters, bytes, base })
+  }
+  return signatures
 }
+
+const partsOfAddress = memoize((address) => {
+  const [, scheme = '', host = '', basePath = ''] = /^(\w+):\/\/([^/]*)(.*)/.exec(address) ?? []
+  return {
+    scheme,
+    authority: host.toLowerCase().replace(scheme === 'https' ? /:443$/ : /:80$/, ''),
+    basePath,
+  }
+})
 
 // The request as the client made it: before a method override, a rewrite or a proxy.
 function derivedComponents({ source, request, app }: AuthContext): Record<string, string> {
-  const [, scheme = '', host = '', basePath = ''] =
-    /^(\w+):\/\/([^/]*)(.*)/.exec(app.settings.baseUrl ?? originOf(source)) ?? []
-  const authority = host.toLowerCase().replace(scheme === 'https' ? /:443$/ : /:80$/, '')
+  const { scheme, authority, basePath } = partsOfAddress(app.settings.baseUrl ?? originOf(source))
   const sent = source.httpRequest?.originalUrl
   const target = basePath + (sent?.startsWith('/') ? sent : request.url)
   const question = target.indexOf('?')

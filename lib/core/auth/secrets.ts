@@ -1,4 +1,4 @@
-import { createHash, createHmac, timingSafeEqual } from 'node:crypto'
+import { createHmac, hash, timingSafeEqual } from 'node:crypto'
 import { check, type OptionCheck } from '../errors/option-checks.js'
 
 /** Text counts as its UTF-8 bytes. */
@@ -32,5 +32,5 @@ export function isSameSecret(a: string, b: string): boolean {
 }
 
 export function hashOf(text: string | Uint8Array): string {
-  return createHash('sha256').update(text).digest('base64url')
+  return hash('sha256', text, 'base64url')
 }

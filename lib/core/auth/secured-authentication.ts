@@ -136,7 +136,7 @@ function timeOf({ source, app }: AuthContext, body: unknown, key: string): numbe
     readForm(source.search, app.settings.limits, 'The query').root.get(key)
   if (time === undefined)
     throw CHECKS.refusal('missing', `the signed data needs "${key}", the time in seconds`)
-  return (typeof time === 'string' || typeof time === 'number') && /^\d+(?:\.\d+)?$/.test(String(time))
+  return typeof time === 'number' || (typeof time === 'string' && /^\d+(?:\.\d+)?$/.test(time))
     ? Number(time)
     : Number.NaN
 }

@@ -1,4 +1,4 @@
-import { createHash, randomBytes } from 'node:crypto'
+import { hash, randomBytes } from 'node:crypto'
 import type { MaybePromise } from '../data/maybe-promise.js'
 import { getOwn, isPlainRecord, isRecord } from '../data/records.js'
 
@@ -6,10 +6,11 @@ import { check, checkOptions, isFunction, required, SECONDS, TEXT } from '../err
 import { METHOD_OVERRIDE_HEADER } from '../http/method-override.js'
 import type { ResourceRequest } from '../http/resource-request.js'
 import { type AuthContext, contextOf } from './auth-context.js'
-import { bytesOf, dictionaryOf, type MessageSignature, signaturesOf } from './message-signature.js'
+import { type MessageSignature, signaturesOf } from './message-signature.js'
 import type { AuthenticationProcess, Identity, SecurityScheme } from './process.js'
 import { areSecrets, hashOf, isSignedWith, type Secret } from './secrets.js'
 import { Refusal, SignedChecks, shapeOf } from './signed-checks.js'
+import { byteSequencesOf } from './structured-fields.js'
 
 /** A client's secret, or several during a rotation. An object also gives its identity, whose `id` is the key id by default. */
 export type ClientKey =
@@ -26,6 +27,7 @@ export interface SignatureAuthenticationOptions {
 const CHECKS = new SignedChecks('Signature')
 // A proxy may add its own beside the client's, but each one costs a look-up.
 const MOST_SIGNATURES = 4
+const PARAMETERS = ['keyid', 'created', 'nonce', 'expires', 'alg']
 const DIGESTS = { 'sha-256': 'sha256', 'sha-512': 'sha512' }
 // An unknown id costs the same work and gets the same answer as a wrong secret.
 const NOBODYS_SECRET = randomBytes(32)
@@ -121,13 +123,9 @@ function parametersOf({ parameters }: MessageSignature): {
   nonce: string
   expires: number
 } {
-  const {
-    keyid: keyId,
-    created,
-    nonce,
-    expires = Number.POSITIVE_INFINITY,
-    alg = 'hmac-sha256',
-  } = Object.fromEntries(parameters)
+  const [keyId, created, nonce, expires = Number.POSITIVE_INFINITY, alg = 'hmac-sha256'] = PARAMETERS.map(
+    (name) => parameters.get(name),
+  )
   const areNamed = typeof keyId === 'string' && typeof nonce === 'string' && keyId !== '' && nonce !== ''
   if (!areNamed || typeof created !== 'number' || typeof expires !== 'number') {
     throw CHECKS.refusal('missing', 'a signature needs keyid and nonce as text, and created as a number')
@@ -150,15 +148,10 @@ function assertCoversBody(signature: MessageSignature, bytes: Buffer, { source }
   if (bytes.length > 0) assertCovers(signature, ['content-type', 'content-digest'])
   if (!signature.covered.includes('content-digest')) return
 
-  const digests = [...dictionaryOf(source.headers['content-digest'])].filter(([name]) =>
-    getOwn(DIGESTS, name),
-  )
+  const digests = byteSequencesOf(source.headers['content-digest']).filter(([name]) => getOwn(DIGESTS, name))
   if (digests.length === 0) throw CHECKS.refusal('missing', 'Content-Digest needs a sha-256 or a sha-512')
-  for (const [name, member] of digests) {
-    const digest = createHash(getOwn(DIGESTS, name) as string)
-      .update(bytes)
-      .digest()
-    if (!digest.equals(bytesOf(member) ?? Buffer.alloc(0)))
+  for (const [name, digest] of digests) {
+    if (hash(getOwn(DIGESTS, name) as string, bytes, 'base64') !== digest?.toString('base64'))
       throw CHECKS.refusal('mismatch', 'Content-Digest is not that of the body')
   }
 }

@@ -11,10 +11,13 @@ import {
 import { toPlainData } from '../data/plain-data.js'
 import { isPlainRecord } from '../data/records.js'
 import { readForm, readFormBody } from '../mapping/form.js'
+import { Mime } from '../mapping/mapper.js'
 import type { ParsedBody } from '../mapping/request-body.js'
 import { encodingShownBy } from '../mapping/text-decoding.js'
 import { writeXml } from '../mapping/xml-writer.js'
 import type { AuthContext } from './auth-context.js'
+
+const OPENING_BRACE = 0x7b
 
 type Syntax = 'json' | 'xml' | 'form' | 'multipart' | 'other'
 
@@ -28,6 +31,8 @@ export function rawText({ source, body }: AuthContext, bytes: Buffer): Buffer | 
   if (source.search !== '') return undefined
 
   const syntax = syntaxOf(body.type)
+  const { charset = 'utf-8' } = body.contextFor(bytes)
+  if (syntax === 'json' && charset === 'utf-8' && bytes[0] === OPENING_BRACE) return bytes
   const start = bytes.toString('latin1').replace(/^[\s\0\xef\xbb\xbf\xfe\xff]+/, '')
   const shown = syntaxShownBy(start)
   if (shown && shown !== syntax) return undefined
@@ -35,7 +40,6 @@ export function rawText({ source, body }: AuthContext, bytes: Buffer): Buffer | 
     const { boundary } = parseContentType(source.headers['content-type'] ?? '').parameters
     return start.startsWith(`--${boundary}\r\n`) ? bytes : undefined
   }
-  const { charset = 'utf-8' } = body.contextFor(bytes)
   const isUnambiguous =
     /^utf-?8$/i.test(charset) ||
     encodingShownBy(bytes) !== undefined ||
@@ -74,6 +78,7 @@ function fromText(value: unknown): PhpValue {
 }
 
 function syntaxOf(type: string): Syntax {
+  if (type === Mime.JSON) return 'json'
   if (/[/+]json$/.test(type)) return 'json'
   if (/[/+]xml$/.test(type)) return 'xml'
   if (type.endsWith('www-form-urlencoded')) return 'form'

@@ -63,7 +63,8 @@ function copy(
   return record
 }
 
-function isBare(data: object | null): boolean {
+/** Whether `simplify` would leave it as it is. */
+export function isBare(data: object | null): boolean {
   if (data === null) return true
   return (
     (data.constructor === Object || data.constructor === Array) && (data as DataRecord).toJSON === undefined
@@ -71,8 +72,12 @@ function isBare(data: object | null): boolean {
 }
 
 function putOnce(record: DataRecord, key: string, value: unknown): void {
-  if (Object.hasOwn(record, key)) throw new TypeError(`Two keys of one object would both be sent as "${key}"`)
+  if (Object.hasOwn(record, key)) throw keysMerge(key)
   setOwn(record, key, value)
+}
+
+export function keysMerge(key: string): TypeError {
+  return new TypeError(`Two keys of one object would both be sent as "${key}"`)
 }
 
 // Counting depth finds a cycle just as surely as tracking ancestors, and costs nothing on sound data.

@@ -79,6 +79,7 @@ export class RequestBody {
   #startParsing(): Promise<ParsedBody> {
     const stream = this.#stream
     const isUpload = this.mapper === multipartMapper
+    if (this.#bytes && !isUpload) return new Promise((resolve) => resolve(this.#map(this.#bytes as Buffer)))
     if (this.#reading)
       return this.bytes().then((it) => (isUpload ? this.#parseUpload(Readable.from([it])) : this.#map(it)))
     if (stream && !this.mapper && this.#declaredSize > 0) return Promise.reject(this.#unsupported())

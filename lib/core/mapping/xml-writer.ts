@@ -8,6 +8,8 @@ const NAME = /^[A-Za-z_À-ÖØ-öø-˿Ͱ-ͽͿ-῿、-퟿][\w.\-À-ÖØ-öø-˿Ͱ
 const RESERVED_NAMES = new Set(['__proto__', 'constructor', 'prototype'])
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what XML cannot hold
 const UNSAFE_IN_TEXT = /[&<>\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]/gu
+// Far quicker than replacing nothing, since it need not pair surrogates.
+const MAY_BE_UNSAFE = new RegExp(UNSAFE_IN_TEXT.source)
 const ESCAPES: Record<string, string> = {
   '&': '&amp;',
   '<': '&lt;',
@@ -61,7 +63,7 @@ function tag(name: string, attributes = ''): Tag {
 }
 
 function escapeText(text: string): string {
-  return text.replace(UNSAFE_IN_TEXT, escapeCharacter)
+  return MAY_BE_UNSAFE.test(text) ? text.replace(UNSAFE_IN_TEXT, escapeCharacter) : text
 }
 
 // XML 1.0 has no way at all to write a control character, not even as a reference.

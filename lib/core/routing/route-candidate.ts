@@ -61,7 +61,8 @@ export class RouteCandidate<Target extends Route> {
 
   /** The caller has compared the literal segments, up to the first that spans slashes. */
   match(address: Address, segments: readonly string[]): Params | undefined {
-    const params = { ...this.route.mask.defaults }
+    // Not a spread: adding to the copy that one makes is slow.
+    const params = Object.assign({}, this.route.mask.defaults)
     const matches =
       this.#readPath(address.path, segments, params) &&
       this.#readHost(address.host, params) &&

@@ -103,8 +103,10 @@ export class RequestInput implements Input {
     const { schema } = this.#settings
     if (!schema) return params
     const { takes, gives } = schema
-    const entries = Object.entries(params).filter(([name]) => !takes || takes.declares(name))
-    const declaredParams = toCodeData(Object.fromEntries(entries), takes, {}, true)
+    const given = Object.entries(params)
+    const declared = given.filter(([name]) => !takes || takes.declares(name))
+    const declaredParams =
+      declared.length > 0 ? toCodeData(Object.fromEntries(declared), takes, {}, true) : undefined
     const { body } = this
     const isWhole = !isPlainRecord(body)
     const candidate = isWhole ? body : { ...this.#schemaQuery, ...body, ...(declaredParams as DataRecord) }
@@ -118,9 +120,7 @@ export class RequestInput implements Input {
       const value = schema.makesValue || !gives ? verdict.value : prune(verdict.value, gives)
       this.#schemaValue = value
       if (!isPlainRecord(value)) return value
-      const unchecked = Object.entries(params).filter(
-        ([name]) => !takes?.declares(name) && (takes || !(name in value)),
-      )
+      const unchecked = given.filter(([name]) => !takes?.declares(name) && (takes || !(name in value)))
       return unchecked.length === 0 ? value : { ...value, ...Object.fromEntries(unchecked) }
     })
   }

@@ -31,11 +31,12 @@ async function send(url: string, body: URLSearchParams, near: Element): Promise<
   if (!message.parts) return showRefusal(message.refusal ?? `The server answered ${response.status}`, near)
 
   document.querySelector('.event-error')?.remove()
-  for (const [id, html] of Object.entries(message.parts)) replace(id, html)
+  for (const [id, html] of Object.entries(message.parts))
+    replace(id, html, near.hasAttribute('form') ? null : near.closest('form'))
   if (message.snapshot) keepSnapshot(message.snapshot, message.isInUrl === true)
 }
 
-function replace(id: string, html: string): void {
+function replace(id: string, html: string, sentForm: Element | null): void {
   const range = rangeOf(id)
   if (!range) return
   const focusables = (): HTMLElement[] =>
@@ -45,6 +46,10 @@ function replace(id: string, html: string): void {
 
   const template = document.createElement('template')
   template.innerHTML = html
+  keepTyped(
+    focusables().filter((it) => !sentForm?.contains(it)),
+    template.content,
+  )
   range.deleteContents()
   range.insertNode(template.content)
   if (index < 0) return
@@ -52,6 +57,19 @@ function replace(id: string, html: string): void {
   const twin = fresh.find((it) => identityOf(it) !== '' && identityOf(it) === identityOf(focused))
   const next = twin ?? fresh[index] ?? fresh.at(-1)
   next?.focus()
+}
+
+// The server has not seen it, and so cannot have rendered it.
+function keepTyped(old: readonly HTMLElement[], fresh: DocumentFragment): void {
+  const twins = [...fresh.querySelectorAll<HTMLInputElement>('input, textarea')]
+  for (const control of old.filter((it) =>
+    it.matches('input:not([type=file]), textarea'),
+  ) as HTMLInputElement[]) {
+    const index = twins.findIndex((it) => it.type === control.type && identityOf(it) === identityOf(control))
+    const [twin] = index < 0 ? [] : twins.splice(index, 1)
+    if (twin && control.value !== control.defaultValue) twin.value = control.value
+    if (twin && control.checked !== control.defaultChecked) twin.checked = control.checked
+  }
 }
 
 function rangeOf(id: string): Range | undefined {

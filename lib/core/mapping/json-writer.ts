@@ -1,0 +1,92 @@
+import { assertNoCycle, isBare, keysMerge, simplify, toPlainData } from '../data/plain-data.js'
+import type { DataRecord } from '../data/records.js'
+import { isVerbatim } from '../data/verbatim.js'
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: these are what JSON escapes
+const NEEDS_ESCAPES = /["\\\0-\x1f\ud800-\udfff]/
+const MOST_LAYOUTS = 10_000
+const MOST_KEYS = 100
+const LONGEST_KEY = 256
+
+/** A sequence of keys that an object has started with. */
+interface Layout {
+  readonly key: string
+  readonly wireKey: string
+  /** Such as `,"wire_key":`. */
+  readonly label: string
+  readonly before: Layout | undefined
+  /** The one that followed last time. In a list of rows, it will again. */
+  usualNext: Layout | undefined
+  readonly next: Map<string, Layout>
+}
+
+/** Writes what `JSON.stringify(toPlainData(data, rename))` would, in one pass and without the copy. */
+export class JsonWriter {
+  readonly #rename: ((key: string) => string) | undefined
+  #start = layoutOf('', '', undefined)
+  #layoutCount = 0
+
+  constructor(rename: ((key: string) => string) | undefined) {
+    this.#rename = rename
+  }
+
+  write(data: unknown): string {
+    return this.#value(data, 0) ?? 'null'
+  }
+
+  #value(data: unknown, depth: number): string | undefined {
+    const value =
+      typeof data === 'string' || (typeof data === 'object' && isBare(data)) ? data : simplify(data)
+    if (typeof value === 'string') return NEEDS_ESCAPES.test(value) ? JSON.stringify(value) : `"${value}"`
+    if (typeof value === 'number') return Number.isFinite(value) ? `${value}` : 'null'
+    if (typeof value === 'boolean' || value === null) return `${value}`
+    if (typeof value !== 'object') return undefined
+    assertNoCycle(depth)
+    return Array.isArray(value) ? this.#list(value, depth + 1) : this.#record(value as DataRecord, depth + 1)
+  }
+
+  #list(items: readonly unknown[], depth: number): string {
+    let text = '['
+    for (let index = 0; index < items.length; index++) {
+      if (index > 0) text += ','
+      text += this.#value(items[index], depth) ?? 'null'
+    }
+    return `${text}]`
+  }
+
+  #record(record: DataRecord, depth: number): string {
+    const keys = Object.keys(record)
+    // Keys that are data would fill the memory with layouts that never come again.
+    if (keys.length > MOST_KEYS || isVerbatim(record))
+      return JSON.stringify(toPlainData(record, this.#rename))
+    let layout = this.#start
+    let text = ''
+    for (const key of keys) {
+      const member = this.#value(record[key], depth)
+      if (member === undefined) continue
+      layout = layout.usualNext?.key === key ? layout.usualNext : this.#extend(layout, key)
+      text += layout.label + member
+    }
+    return text === '' ? '{}' : `${text}}`
+  }
+
+  #extend(layout: Layout, key: string): Layout {
+    let next = layout.next.get(key)
+    if (!next) {
+      next = layoutOf(key, this.#rename?.(key) ?? key, layout)
+      for (let it = layout; it.before; it = it.before)
+        if (it.wireKey === next.wireKey) throw keysMerge(next.wireKey)
+      if (key.length > LONGEST_KEY) return next
+      layout.next.set(key, next)
+      if (++this.#layoutCount % MOST_LAYOUTS === 0) this.#start = layoutOf('', '', undefined)
+    }
+    layout.usualNext = next
+    return next
+  }
+}
+
+function layoutOf(key: string, wireKey: string, before: Layout | undefined): Layout {
+  // Joined, so that it is one flat string and not a tree of three.
+  const label = [before?.before ? ',' : '{', JSON.stringify(wireKey), ':'].join('')
+  return { key, wireKey, label, before, usualNext: undefined, next: new Map() }
+}
