@@ -4,8 +4,8 @@ import { Load } from './load.js'
 import { ServerProcess } from './server-process.js'
 import type { Call, Workload } from './workloads.js'
 
-// The servers share one core, and each needs about two seconds of it before the compiler has settled.
-const WARM_UP_MS_EACH = 2200
+// The servers share one core, and each needs about three seconds of it before the compiler has settled.
+const WARM_UP_MS_EACH = 3000
 const MEASURE_MS = 2000
 
 /** Requests per CPU second. All servers are loaded at the same moment, so that whatever slows the machine slows each alike. */

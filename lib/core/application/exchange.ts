@@ -213,10 +213,6 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
       this.data = undefined
   }
 
-  readBody(): Promise<unknown> | undefined {
-    return this.parsedBody ? undefined : this.body.parse()
-  }
-
   async readBytes(): Promise<Buffer> {
     const value = this.call?.body && this.parsedBody?.value
     if (value === undefined) return this.body.bytes()
@@ -224,7 +220,7 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
   }
 
   async readInput(): Promise<RequestInput> {
-    await this.readBody()
+    if (!this.parsedBody) await this.body.parse()
     return this.input
   }
 

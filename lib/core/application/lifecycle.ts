@@ -2,6 +2,7 @@ import { fromStream, isItemStream } from '../data/item-stream.js'
 import { andThen, attempt, isThenable, type MaybePromise } from '../data/maybe-promise.js'
 import { invokeThrough } from '../di/interceptor.js'
 import { HttpError } from '../errors/http-error.js'
+import { RequestBody } from '../mapping/request-body.js'
 import { labelOf } from '../presenter/action-description.js'
 import { overridesHook } from '../presenter/resource-presenter.js'
 import type { ActionPlan } from './action-plan.js'
@@ -57,16 +58,26 @@ export function runLifecycle(exchange: Exchange<ActionPlan>, steps: readonly Ste
   try {
     for (let index = from; index < steps.length; index++) {
       const result = steps[index]?.(exchange)
-      if (!isThenable(result)) continue
-      Promise.resolve(result).then(
-        () => runLifecycle(exchange, steps, index + 1),
-        (error) => respondWithError(exchange, error),
-      )
+      if (result === undefined || !(result instanceof RequestBody || isThenable(result))) continue
+      resumeAfter(result, exchange, steps, index + 1)
       return
     }
   } catch (error) {
     respondWithError(exchange, error)
   }
+}
+
+// Apart from the loop, which would otherwise make a scope for these closures at each step.
+function resumeAfter(
+  pending: RequestBody | PromiseLike<unknown>,
+  exchange: Exchange<ActionPlan>,
+  steps: readonly Step[],
+  next: number,
+): void {
+  const resume = (): void => runLifecycle(exchange, steps, next)
+  const fail = (error: unknown): void => respondWithError(exchange, error)
+  if (pending instanceof RequestBody) pending.whenParsed(resume, fail)
+  else Promise.resolve(pending).then(resume, fail)
 }
 
 export function respondWithError(exchange: Exchange, error: unknown): void {
@@ -121,8 +132,8 @@ function refusePartialPut({ source, plan }: Exchange<ActionPlan>): void {
   throw new HttpError(400, 'A PUT replaces the whole resource. Send it without Content-Range')
 }
 
-function readBody(exchange: Exchange): unknown {
-  return exchange.readBody()
+function readBody(exchange: Exchange): RequestBody | undefined {
+  return exchange.parsedBody ? undefined : exchange.body
 }
 
 function applyInputSchema(exchange: Exchange): MaybePromise<void> {

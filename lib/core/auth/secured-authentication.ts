@@ -69,7 +69,14 @@ export class SecuredAuthentication implements AuthenticationProcess {
       throw CHECKS.refusal('mismatch', 'a token is 64 hexadecimal digits')
 
     const signature = Buffer.from(token, 'hex')
-    const { value } = await readSigned(context, (text) => isSignedWith(privateKey, text, signature))
+    assertNoLargeUpload(context)
+    const bytes = await context.body.bytes()
+    const fits = (text: string | Buffer): boolean => isSignedWith(privateKey, text, signature)
+    const raw = rawText(context, bytes)
+    const { value, files } = await (raw !== undefined && fits(raw)
+      ? context.body.parse()
+      : readAsPhp(context, bytes, raw, fits))
+    if (files.length > 0) throw unsignedFile()
     const secondsLeft = CHECKS.assertFresh(timeOf(context, value, requestTimeKey), requestTimeout)
     if (this.#options.singleUse) await CHECKS.spendOnce(context, 'token', hashOf(signature), secondsLeft)
     context.protocolKey = requestTimeKey
@@ -99,29 +106,30 @@ export class SecuredAuthentication implements AuthenticationProcess {
   }
 }
 
-async function readSigned(
-  context: AuthContext,
-  fits: (text: string | Buffer) => boolean,
-): Promise<ParsedBody> {
-  const { body, source, app } = context
+// Otherwise a stranger could make us hold a whole upload, only to refuse it.
+function assertNoLargeUpload({ body, source, app }: AuthContext): void {
   const size = Number(source.headers['content-length'] ?? Number.POSITIVE_INFINITY)
-  // Otherwise a stranger could make us hold a whole upload, only to refuse it.
   if (source.body && body.mapper === multipartMapper && size > app.settings.limits.body) throw unsignedFile()
+}
 
-  const bytes = await body.bytes()
-  const raw = rawText(context, bytes)
-  const isRawSigned = raw !== undefined && fits(raw)
+/** For a token that is not over the text as it was sent. */
+async function readAsPhp(
+  context: AuthContext,
+  bytes: Buffer,
+  raw: string | Buffer | undefined,
+  fits: (text: string) => boolean,
+): Promise<ParsedBody> {
+  const { body, source } = context
   let texts: string[] = []
   try {
     const parsed = await body.parse()
     if (parsed.files.length > 0) throw unsignedFile()
-    if (isRawSigned) return parsed
     // PHP takes a token over the empty string for any request without a content type.
     texts = phpTexts(context, bytes, parsed).filter((text) => text !== '')
     if (texts.some(fits)) return parsed
   } catch (error) {
     const isUnreadable = error instanceof HttpError && (error.statusCode === 400 || error.statusCode === 415)
-    if (isRawSigned || !isUnreadable) throw error
+    if (!isUnreadable) throw error
   }
 
   const tried = [...(raw === undefined ? [] : [String(raw)]), ...texts]

@@ -12,6 +12,12 @@ export class ByteCollector {
 
   add(chunk: Buffer): void {
     this.size += chunk.length
+    // A push would make room for sixteen more, and most bodies have one.
+    if (this.#chunks.length === 0) this.#chunks = [chunk]
+    else this.#append(chunk)
+  }
+
+  #append(chunk: Buffer): void {
     if (this.#chunks.push(chunk) - this.#mergedCount < MOST_LOOSE_CHUNKS) return
     const loose = this.#chunks.splice(this.#mergedCount)
     this.#mergedCount = this.#chunks.push(Buffer.concat(loose))
@@ -50,17 +56,53 @@ export function consume<Result>(
         reject(error)
       }
     }
-    const onBroken = (cause?: unknown): void => {
-      if (!stream.readableEnded)
-        reject(new HttpError(400, 'The body could not be read to its end', { cause }))
-    }
-    if (stream.readableEnded) reject(new Error('The body was already read by a hook of the host'))
-    else if (stream.destroyed) onBroken()
-    stream.on('data', onData)
-    stream.on('end', onEnd)
-    stream.on('error', onBroken)
-    stream.on('close', onBroken)
-    // A hook of the host may have paused it, which a listener alone does not undo.
-    if (stream.isPaused()) stream.resume()
+    const onBroken = (cause?: unknown): void => void (stream.readableEnded || reject(brokenBody(cause)))
+    if (stream.readableEnded) reject(alreadyRead())
+    else listen(stream, onData, onEnd, onBroken)
   })
+}
+
+/** All of a stream's bytes, or a fault, or neither if there are more than `most`. Like `consume`, it leaves the connection whole. */
+export function collect(
+  stream: Readable,
+  most: number,
+  done: (bytes: Buffer | undefined, fault?: unknown) => void,
+): void {
+  const collector = new ByteCollector()
+  let isOver = false
+  const onData = (data: Buffer | string): void => {
+    collector.add(typeof data === 'string' ? Buffer.from(data) : data)
+    if (collector.size > most) onOver()
+  }
+  const onOver = (cause?: unknown): void => {
+    if (isOver) return
+    isOver = true
+    if (collector.size > most) {
+      stream.off('data', onData)
+      done(undefined)
+    } else if (stream.readableEnded) done(collector.join())
+    else done(undefined, brokenBody(cause))
+  }
+  if (stream.readableEnded) done(undefined, alreadyRead())
+  else listen(stream, onData, onOver, onOver)
+}
+
+function listen(
+  stream: Readable,
+  onData: (data: Buffer | string) => void,
+  onEnd: () => void,
+  onBroken: (cause?: unknown) => void,
+): void {
+  if (stream.destroyed) onBroken()
+  stream.on('data', onData).on('end', onEnd).on('error', onBroken).on('close', onBroken)
+  // A hook of the host may have paused it, which a listener alone does not undo.
+  if (stream.isPaused()) stream.resume()
+}
+
+function brokenBody(cause: unknown): HttpError {
+  return new HttpError(400, 'The body could not be read to its end', { cause })
+}
+
+function alreadyRead(): Error {
+  return new Error('The body was already read by a hook of the host')
 }

@@ -13,7 +13,7 @@ export const jsonMapper = {
   stringify: (data, { pretty }) => (pretty ? JSON.stringify(data, null, INDENT) : JSON.stringify(data)),
 } satisfies Mapper
 
-function parseJson(text: string): unknown {
+export function parseJson(text: string): unknown {
   let value: unknown
   try {
     value = JSON.parse(text)

@@ -2,15 +2,16 @@ import type { IncomingHttpHeaders } from 'node:http'
 import { Readable } from 'node:stream'
 import { parse as parseContentType } from 'content-type'
 import { type Limits, pastLimit } from '../data/limits.js'
-import { andThen, attempt, type MaybePromise } from '../data/maybe-promise.js'
+import { andThen, attempt, isThenable, type MaybePromise } from '../data/maybe-promise.js'
 import type { UploadedFile } from '../data/media.js'
 import { memoize } from '../data/memoize.js'
 import { isPlainRecord } from '../data/records.js'
 import { HttpError, quote } from '../errors/http-error.js'
 import { messageOf } from '../errors/startup-error.js'
-import { ByteCollector, consume } from './byte-stream.js'
+import { collect } from './byte-stream.js'
 import { forbiddenKey } from './form-tree.js'
 import { type Formats, multipartMapper } from './formats.js'
+import { jsonMapper, parseJson } from './json.js'
 import type { Mapper, ParseContext } from './mapper.js'
 import { multipartAllowance, readMultipart } from './multipart.js'
 import { decodeBody } from './text-decoding.js'
@@ -23,6 +24,8 @@ export interface ParsedBody {
 }
 
 export const EMPTY_BODY: ParsedBody = { value: undefined, isTextual: true, files: [] }
+
+const NO_BYTES = Buffer.alloc(0)
 
 const contentTypeOf = memoize((header) => {
   const { type, parameters } = parseContentType(header)
@@ -42,7 +45,9 @@ export class RequestBody {
   readonly #formats: Formats
   readonly #limits: Limits
   #bytes: Buffer | undefined
-  #reading: Promise<unknown> | undefined
+  #fault: unknown
+  /** Set while the bytes are on their way. */
+  #afterReading: (() => void) | undefined
   #parsing: Promise<ParsedBody> | undefined
 
   constructor(stream: Readable | undefined, headers: IncomingHttpHeaders, formats: Formats, limits: Limits) {
@@ -56,19 +61,27 @@ export class RequestBody {
     this.#limits = limits
   }
 
-  async bytes(): Promise<Buffer> {
-    await (this.#reading ?? this.#read((bytes) => bytes)).catch((error) => {
-      // A body that could not be parsed still has its bytes.
-      if (!this.#bytes) throw error
-    })
-    if (!this.#bytes)
-      throw new Error('An upload keeps no raw bytes. Call request.bytes() in startup() to have them')
-    return this.#bytes
+  bytes(): Promise<Buffer> {
+    if (this.#parsing && this.#isStreamedUpload)
+      return this.#parsing.then(() =>
+        Promise.reject(
+          new Error('An upload keeps no raw bytes. Call request.bytes() in startup() to have them'),
+        ),
+      )
+    return new Promise((resolve, reject) =>
+      this.#read(() => (this.#bytes ? resolve(this.#bytes) : reject(this.#fault))),
+    )
   }
 
   parse(): Promise<ParsedBody> {
-    this.#parsing ??= this.#startParsing()
+    this.#parsing ??= new Promise((resolve, reject) => this.#parse(resolve, reject))
     return this.#parsing
+  }
+
+  /** As `parse()`, but it calls back as the last chunk arrives. A promise here would cost a small POST a tenth of its time. */
+  whenParsed(done: () => void, fail: (error: unknown) => void): void {
+    if (this.#parsing || this.mapper === multipartMapper) this.parse().then(done, fail)
+    else this.#parse(done, fail)
   }
 
   contextFor(bytes: Buffer): ParseContext {
@@ -76,36 +89,62 @@ export class RequestBody {
     return { contentType: this.type, charset, limits: this.#limits, text: () => decodeBody(bytes, charset) }
   }
 
-  #startParsing(): Promise<ParsedBody> {
+  #parse(done: (parsed: ParsedBody) => void, fail: (error: unknown) => void): void {
     const stream = this.#stream
-    const isUpload = this.mapper === multipartMapper
-    if (this.#bytes && !isUpload) return new Promise((resolve) => resolve(this.#map(this.#bytes as Buffer)))
-    if (this.#reading)
-      return this.bytes().then((it) => (isUpload ? this.#parseUpload(Readable.from([it])) : this.#map(it)))
-    if (stream && !this.mapper && this.#declaredSize > 0) return Promise.reject(this.#unsupported())
-    if (!stream || !isUpload) return this.#read((bytes) => this.#map(bytes))
-    const parsing = this.#parseUpload(stream)
-    this.#reading = parsing
-    return parsing
+    if (stream && !this.mapper && this.#declaredSize > 0) fail(this.#unsupported())
+    else if (stream && this.#isStreamedUpload) this.#parseUpload(stream).then(done, fail)
+    else this.#read(() => this.#mapBytes(done, fail))
   }
 
-  // `finish` runs as the last chunk arrives, which spares the common request a chain of promises.
-  #read<Result>(finish: (bytes: Buffer) => MaybePromise<Result>): Promise<Result> {
-    const allowance = this.mapper === multipartMapper ? multipartAllowance(this.#limits) : this.#limits.body
-    const collector = new ByteCollector()
-    const take = (chunk: Buffer): void => {
-      collector.add(chunk)
-      if (collector.size > allowance) throw pastLimit('body', this.#limits)
+  #mapBytes(done: (parsed: ParsedBody) => void, fail: (error: unknown) => void): void {
+    let parsed: MaybePromise<ParsedBody>
+    try {
+      if (!this.#bytes) throw this.#fault
+      parsed = this.parsed ?? this.#map(this.#bytes)
+    } catch (error) {
+      fail(error)
+      return
     }
-    const reading =
-      this.#declaredSize > allowance
-        ? Promise.reject(pastLimit('body', this.#limits))
-        : consume(this.#stream ?? Readable.from([]), take, () => {
-            this.#bytes = collector.join()
-            return finish(this.#bytes)
-          })
-    this.#reading = reading
-    return reading
+    if (isThenable(parsed)) parsed.then(done, fail)
+    else done(parsed)
+  }
+
+  /** Calls back once there are bytes, or a fault. */
+  #read(done: () => void): void {
+    const earlier = this.#afterReading
+    if (earlier) {
+      this.#afterReading = () => {
+        earlier()
+        done()
+      }
+      return
+    }
+    this.#afterReading = done
+    const allowance = this.mapper === multipartMapper ? multipartAllowance(this.#limits) : this.#limits.body
+    if (this.#bytes || this.#fault) this.#settle(this.#bytes, this.#fault)
+    else if (!this.#stream) this.#settle(NO_BYTES)
+    else if (this.#declaredSize > allowance) this.#settle(undefined, pastLimit('body', this.#limits))
+    else
+      collect(this.#stream, allowance, (bytes, fault) =>
+        this.#settle(bytes, bytes ? undefined : (fault ?? pastLimit('body', this.#limits))),
+      )
+  }
+
+  #settle(bytes: Buffer | undefined, fault?: unknown): void {
+    const done = this.#afterReading
+    this.#bytes = bytes
+    this.#fault = fault
+    this.#afterReading = undefined
+    done?.()
+  }
+
+  /** Unless its bytes have been asked for, an upload is parsed as it comes. */
+  get #isStreamedUpload(): boolean {
+    return (
+      this.mapper === multipartMapper &&
+      this.#stream !== undefined &&
+      !(this.#bytes || this.#fault || this.#afterReading)
+    )
   }
 
   get #declaredSize(): number {
@@ -116,16 +155,21 @@ export class RequestBody {
     const { mapper } = this
     if (bytes.length === 0) return this.#keep(EMPTY_BODY)
     if (!mapper) throw this.#unsupported()
+    if (mapper === multipartMapper) return this.#parseUpload(Readable.from([bytes]))
+    // The usual case, without the closures that a mapper of the user's needs.
+    if (mapper === jsonMapper) return this.#accept(parseJson(decodeBody(bytes, this.#charset)))
     const parsed = attempt(
       () => mapper.parse?.(bytes, this.contextFor(bytes)),
       (error) => {
         throw isBodyFault(error) ? new HttpError(400, `Malformed ${this.type}: ${messageOf(error)}`) : error
       },
     )
-    return andThen(parsed, (value) => {
-      assertSound(value, 1, this.#limits)
-      return this.#keep({ value, isTextual: mapper.textual === true, files: EMPTY_BODY.files })
-    })
+    return andThen(parsed, (value) => this.#accept(value))
+  }
+
+  #accept(value: unknown): ParsedBody {
+    assertSound(value, 1, this.#limits)
+    return this.#keep({ value, isTextual: this.mapper?.textual === true, files: EMPTY_BODY.files })
   }
 
   async #parseUpload(stream: Readable): Promise<ParsedBody> {

@@ -18,12 +18,13 @@ export interface Field {
   ): Field
 }
 
+const NO_RULES: readonly AppliedRule[] = []
 const DEFINITIONS = new Map(Object.entries(RULES)) as Map<string, RuleDefinition<unknown[]>>
 
 /** The declared fields form a tree, with a node for each key of their paths. */
 export class FieldNode implements Field {
   readonly key: string
-  readonly rules: AppliedRule[] = []
+  rules: readonly AppliedRule[] = NO_RULES
   children: FieldNode[] | undefined
 
   constructor(key: string) {
@@ -42,7 +43,9 @@ export class FieldNode implements Field {
         `The rule "${name}" of the field "${this.key}" has the wrong arguments. Call ${usage}`,
       )
     }
-    this.rules.push({ name, definition, message, args })
+    const rule = { name, definition, message, args }
+    // This runs on each request, and a push would make room for sixteen more.
+    this.rules = this.rules === NO_RULES ? [rule] : this.rules.concat(rule)
     return this
   }
 
@@ -50,7 +53,8 @@ export class FieldNode implements Field {
     const dot = path.indexOf('.')
     const key = dot < 0 ? path : path.slice(0, dot)
     this.children ??= []
-    let child = this.children.find((node) => node.key === key)
+    let child: FieldNode | undefined
+    for (const node of this.children) if (node.key === key) child = node
     if (!child) {
       child = new FieldNode(key)
       this.children.push(child)
