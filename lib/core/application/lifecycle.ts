@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks'
 import { fromStream, isItemStream } from '../data/item-stream.js'
 import { andThen, attempt, isThenable, type MaybePromise } from '../data/maybe-promise.js'
 import { invokeThrough } from '../di/interceptor.js'
@@ -76,8 +77,13 @@ function resumeAfter(
 ): void {
   const resume = (): void => runLifecycle(exchange, steps, next)
   const fail = (error: unknown): void => respondWithError(exchange, error)
-  if (pending instanceof RequestBody) pending.whenParsed(resume, fail)
-  else Promise.resolve(pending).then(resume, fail)
+  if (!(pending instanceof RequestBody)) return void Promise.resolve(pending).then(resume, fail)
+  // Unlike a promise, a stream's event does not bring the host's async context along.
+  const context = new AsyncResource('restful-kit.body')
+  pending.whenParsed(
+    () => context.runInAsyncScope(resume),
+    (error) => context.runInAsyncScope(fail, undefined, error),
+  )
 }
 
 export function respondWithError(exchange: Exchange, error: unknown): void {

@@ -4,6 +4,7 @@ import { type Cursor, encodeCursor } from './cursor.js'
 /** The page that the client asks for. What the action tells it becomes `Link` and `X-Total-Count`. */
 export interface Paginator {
   readonly offset: number
+  /** An action may change it, and the links follow. */
   limit: number
   /** The number of items on all pages, if you know it. */
   itemCount: number | undefined
