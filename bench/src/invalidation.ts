@@ -17,7 +17,7 @@ class ItemsPresenter extends ResourcePresenter {
 /** Every entry has the tag. Each figure is the median of 2,000 calls, and the first call is given apart. */
 export async function measureInvalidation(): Promise<void> {
   const figures: string[] = []
-  for (const entries of [1000, 1000, 100_000]) {
+  for (const entries of [1000, 100_000]) {
     const api = await createTestApp({
       presenters: [ItemsPresenter],
       modules: [cacheModule({ maxBytes: 2 ** 29 })],
@@ -29,6 +29,7 @@ export async function measureInvalidation(): Promise<void> {
 
     const cache = api.restful.injector.get(ResourceCache)
     const times: number[] = []
+    for (let call = 0; call < 50_000; call++) await cache.invalidate({ tags: ['another'] })
     while (times.length < 2000) {
       const start = performance.now()
       await cache.invalidate({ tags: ['items'] })
@@ -40,6 +41,6 @@ export async function measureInvalidation(): Promise<void> {
     )
     await api.close()
   }
-  // The first pass only warms up the compiler.
-  console.log(`\nInvalidating a tag: ${figures.slice(1).join(', ')}`)
+
+  console.log(`\nInvalidating a tag: ${figures.join(', ')}`)
 }

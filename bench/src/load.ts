@@ -20,15 +20,19 @@ export class Load {
       return `${method} ${path} HTTP/1.1\r\nHost: localhost\r\nAccept: */*\r\n${lines.join('')}${bodyHeaders}\r\n${body ?? ''}`
     }
 
+    const fixed = headers ? undefined : Buffer.from(request())
+
     this.sockets = Array.from({ length: CONNECTIONS }, () => {
-      const socket = connect({ host: '127.0.0.1', port, noDelay: true }, () => socket.write(request()))
+      const socket = connect({ host: '127.0.0.1', port, noDelay: true }, () =>
+        socket.write(fixed ?? request()),
+      )
       let awaited = 0
       return socket.on('data', (chunk: Buffer) => {
         if (awaited === 0) awaited = sizeOf(chunk, status)
         awaited -= chunk.length
         if (awaited > 0) return
         this.answered++
-        socket.write(request())
+        socket.write(fixed ?? request())
       })
     })
   }

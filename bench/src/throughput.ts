@@ -4,9 +4,10 @@ import { Load } from './load.js'
 import { ServerProcess } from './server-process.js'
 import type { Call, Workload } from './workloads.js'
 
-// The servers share one core, and each needs about three seconds of it before the compiler has settled.
-const WARM_UP_MS_EACH = 3000
-const MEASURE_MS = 2000
+// The servers share one core, and each needs about two seconds of it before the compiler has settled.
+const WARM_UP_MS_EACH = 2200
+// Long enough that one full garbage collection does not decide a round.
+const MEASURE_MS_EACH = 1400
 
 /** Requests per CPU second. All servers are loaded at the same moment, so that whatever slows the machine slows each alike. */
 export async function measureRound(workload: Workload): Promise<number[]> {
@@ -32,7 +33,7 @@ export async function measureRound(workload: Workload): Promise<number[]> {
     )
   await delay(WARM_UP_MS_EACH * servers.length)
   const before = await sample()
-  await delay(MEASURE_MS)
+  await delay(MEASURE_MS_EACH * servers.length)
   const after = await sample()
   for (const { load } of loads) load.stop()
   await Promise.all(servers.map((server) => server.stop()))
