@@ -39,7 +39,7 @@ export function invalidatingHooks(cache: Cache, purges: readonly PurgeOptions[])
       conclude(exchange, statusOf(exchange) < 400 ? furtherTags(exchange, cache, purges) : undefined),
     ),
     beforeSend(exchange, representation) {
-      if (!running.get(exchange) !== undefined) return representation
+      if (running.get(exchange) === undefined) return representation
       // An action that broke down may have changed something first.
       const mayHaveWritten = exchange.isValidated && (exchange.failure?.shown.statusCode ?? 0) >= 500
       const fixed = purges.map(({ tags, uris }) => ({
