@@ -65,5 +65,5 @@ export function propsOf(resource: Resource): Props {
   const data = withEmbedsAsFields(resource)
   if (data === undefined) return {}
   const simple = simplify(data)
-  return isRecord(simple) && !Array.isArray(simple) ? simple : { body: data }
+  return isRecord(simple) ? simple : { body: data }
 }

@@ -4,7 +4,13 @@ import { HttpError } from '../errors/http-error.js'
 import { check, checkOptions, FLAG, FUNCTION, TEXT } from '../errors/option-checks.js'
 import { startupError } from '../errors/startup-error.js'
 import type { ResourceRequest } from '../http/resource-request.js'
-import { type AuthenticationProcess, type Identity, isIdentity, type SecurityScheme } from './process.js'
+import {
+  type AuthenticationProcess,
+  hostUserOf,
+  type Identity,
+  isIdentity,
+  type SecurityScheme,
+} from './process.js'
 
 export interface BasicAuthenticationOptions {
   /** Gives the user's identity, or `undefined` to refuse. */
@@ -59,7 +65,7 @@ export class BasicAuthentication implements AuthenticationProcess {
       if (isIdentity(identity)) return identity
       throw new HttpError(401, 'The user or the password is wrong')
     }
-    const user = session ? (request.http as { user?: unknown } | undefined)?.user : undefined
+    const user = session ? hostUserOf({ httpRequest: request.http }) : undefined
     return isIdentity(user) ? user : undefined
   }
 
