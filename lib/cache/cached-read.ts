@@ -18,6 +18,7 @@ import { callerKeyOf, carriesOtherProofs } from './caller-key.js'
 import { compute, computeTags } from './computed.js'
 import { sourcesOf } from './dependencies.js'
 import type { CacheableOptions } from './options.js'
+import { forbidsKeeping, hostVariantOf } from './own-headers.js'
 import { freeze, isRepeatable, thaw } from './snapshot.js'
 import { etagOf, stateOf } from './validators.js'
 import { isInsideWrite } from './writes.js'
@@ -25,7 +26,6 @@ import { isInsideWrite } from './writes.js'
 type FrozenPart = Pick<ResourcePart, 'data' | 'links' | 'embeds'> & { fixedType: string | undefined }
 
 const USUAL_TTL = 3600
-const COVERED_BY_KEY = /^(?:\s*(?:accept|accept-language|accept-encoding)\s*(?:,|$))*$/i
 
 export const reads = new RequestSlot<CachedRead>()
 
@@ -54,7 +54,7 @@ export class CachedRead {
     const format = call?.wantsData ? 'data' : `${delivery.format?.type} ${delivery.pretty}`
     const { presenter, action } = plan.description
     // Only the URL, which comes last, can hold a line break.
-    this.#key = `${cache.version}\n${presenter}:${action}\n${format}\n${exchange.language}\n${this.caller}\n${bound ? freeze(bound) : ''}\n${source.protocol}\n${source.host}\n${source.path}?${source.search}`
+    this.#key = `${cache.version}\n${presenter}:${action}\n${format}\n${exchange.language}\n${this.caller}\n${hostVariantOf(source)}\n${bound ? freeze(bound) : ''}\n${source.protocol}\n${source.host}\n${source.path}?${source.search}`
     reads.set(exchange, this)
   }
 
@@ -175,15 +175,14 @@ export class CachedRead {
     const { own } = sourcesOf(exchange)
     const { status, isHttpUsed } = exchange.response
     const headers = checkedHeaders(exchange.response.headers)
-    const forbids = this.caller ? /no-store/i : /no-store|private/i
     const isKeepable =
       status < 300 &&
+      status !== 206 &&
       this.state !== '' &&
       !own.isUntracked &&
       // Through Fastify's reply it may have set a cookie that is added only later.
-      !(headers['set-cookie'] || isHttpUsed) &&
-      !forbids.test(String(headers['cache-control'])) &&
-      COVERED_BY_KEY.test(String(headers.vary ?? ''))
+      !isHttpUsed &&
+      !forbidsKeeping(headers, exchange.source, this.caller === '')
     const freshUntil = Math.min(Date.now() + this.#ttl * 1000, own.freshUntil)
     if (!miss || !isKeepable || freshUntil <= Date.now()) return undefined
 

@@ -18,7 +18,11 @@ export function callerKeyOf(exchange: Exchange<ActionPlan>, withRights: boolean)
   const user = hostUserOf(source)
   if (isIdentity(user))
     return JSON.stringify(['host', user.id, ...(withRights ? [user.scopes, user.roles] : [])])
-  if (!plan.hasHooks && !plan.hasFastifyHooks && !user) return isGuarded(exchange) ? 'stranger' : ''
+  if (!plan.hasHooks && !plan.hasFastifyHooks && !user) {
+    // A hook of the whole server may have checked these credentials (RFC 9111, 3.5).
+    if (source.headers.authorization) return hashOf(source.headers.authorization)
+    return isGuarded(exchange) ? 'stranger' : ''
+  }
   // A hook may have told callers apart by any header.
   const headers = Object.entries(source.headers).filter(([name]) => !SAYS_NOTHING_OF_THE_CALLER.test(name))
   if (headers.length > 0) return hashOf(JSON.stringify(headers.sort()))

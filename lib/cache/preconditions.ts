@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from 'node:http'
 import { setTimeout as delay } from 'node:timers/promises'
 import type { ActionPlan } from '../core/application/action-plan.js'
 import type { Exchange } from '../core/application/exchange.js'
@@ -29,16 +30,15 @@ export function preconditionHooks(cache: Cache, { required }: ConditionalOptions
     })
     discard(current.data)
     if (current.status >= 500) throw new HttpError(503, 'The precondition cannot be checked for the moment')
-    if (current.status >= 300 && ![404, 405, 410].includes(current.status))
+    // What is only ever posted to has no state. Anything else that cannot be read may well exist.
+    const isAbsent =
+      [404, 410].includes(current.status) || (current.status === 405 && source.method === 'POST')
+    if (current.status >= 300 && !isAbsent)
       throw new HttpError(
         412,
         `The precondition cannot be checked, since reading the resource gives ${current.status}`,
       )
-    if (
-      !source.headers['if-match'] &&
-      !Number.isNaN(timeOf(source.headers['if-unmodified-since'])) &&
-      !current.headers['last-modified']
-    )
+    if (goesByDate(source.headers) && !current.headers['last-modified'])
       throw new HttpError(
         412,
         'No date shows that this resource is unchanged. Send If-Match, with the ETag that you read',
@@ -52,7 +52,11 @@ export function preconditionHooks(cache: Cache, { required }: ConditionalOptions
   return {
     afterInput: named('checkPreconditions', (exchange) => {
       const { headers, method } = exchange.source
-      if ((headers['if-match'] ?? headers['if-none-match'] ?? headers['if-unmodified-since']) !== undefined)
+      if (
+        headers['if-match'] !== undefined ||
+        goesByDate(headers) ||
+        tagsIn(headers['if-none-match'] ?? '').length > 0
+      )
         return check(exchange)
       if (required && method !== 'POST')
         throw new HttpError(428, 'Send If-Match, with the ETag that you read')
@@ -78,6 +82,10 @@ async function lock({ app, source }: Exchange, cache: Cache): Promise<Lease> {
   })
 }
 
+function goesByDate(headers: IncomingHttpHeaders): boolean {
+  return headers['if-match'] === undefined && !Number.isNaN(timeOf(headers['if-unmodified-since']))
+}
+
 // RFC 9110, 13.2.2.
 function holds({ source: { headers } }: Exchange, current: ResourcePart): boolean {
   const exists = current.status < 300
@@ -93,12 +101,7 @@ function holds({ source: { headers } }: Exchange, current: ResourcePart): boolea
   const { 'if-match': match, 'if-none-match': noneMatch, 'if-unmodified-since': since } = headers
   if (match !== undefined && !tagsIn(match).some(fits)) return false
 
-  if (
-    match === undefined &&
-    !Number.isNaN(timeOf(since)) &&
-    !(timeOf(current.headers['last-modified']) <= timeOf(since))
-  )
-    return false
+  if (goesByDate(headers) && !(timeOf(current.headers['last-modified']) <= timeOf(since))) return false
   const own = withoutWeakness(String(current.headers.etag))
   return (
     noneMatch === undefined ||

@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream'
 import type { ActionPlan } from '../core/application/action-plan.js'
+import { boundHeadersOf } from '../core/application/bound-parameters.js'
 import type { Exchange } from '../core/application/exchange.js'
 import type { Hooks } from '../core/application/extension.js'
 import { RequestSlot } from '../core/application/request-slot.js'
@@ -14,6 +15,7 @@ import { CachedRead, reads } from './cached-read.js'
 import { callerKeyOf } from './caller-key.js'
 import { sourcesOf } from './dependencies.js'
 import type { CacheableOptions } from './options.js'
+import { asPrivate, ownHeaderOf } from './own-headers.js'
 import { etagOf, isModified, isNotModified, stateOf } from './validators.js'
 
 export function cacheableHooks(cache: Cache, options: CacheableOptions): Hooks {
@@ -71,7 +73,7 @@ function lifetimeHeaders(
   { maxAge = 0 }: CacheableOptions,
 ): ResponseHeaders {
   const embeds = entry?.bytes ? undefined : sourcesOf(exchange).embeds
-  const setsCookie = headers?.['set-cookie'] || exchange.source.httpReply?.getHeader('set-cookie')
+  const setsCookie = ownHeaderOf('set-cookie', headers, exchange.source)
   const control = `max-age=${Math.floor(maxAge)}`
   // What was not kept here may be personal or outdated, and is not for a CDN either.
   // So may an answer to credentials, which a hook of the whole server may have checked.
@@ -85,7 +87,7 @@ function lifetimeHeaders(
     embeds?.touchesGuards
   )
     return { 'cache-control': `private, ${control}` }
-  if (headers?.['cache-control']) return {}
+  if (ownHeaderOf('cache-control', headers, exchange.source)) return {}
   const seconds = (Math.min(entry.freshUntil, embeds?.freshUntil ?? entry.freshUntil) - Date.now()) / 1000
   return {
     'cache-control': `public, ${control}`,
@@ -104,14 +106,14 @@ function revalidated(
   const date = entry?.bytes && !representation.headers?.['last-modified'] ? dateOf(entry) : undefined
   // Not a spread: adding to the copy that one makes is slow.
   const headers: ResponseHeaders = Object.assign({}, lifetime, representation.headers)
-  // The action's own Cache-Control has the last word, except to make a guarded answer public.
-  const control = String(headers['cache-control'])
-  if (/^private/.test(String(lifetime['cache-control']))) {
-    if (/public|s-maxage/i.test(control)) Object.assign(headers, lifetime)
-    else if (!/private|no-store/i.test(control)) headers['cache-control'] = `private, ${control}`
-  }
+  // The Cache-Control of the action or a hook has the last word, except to make a guarded answer public.
+  const control = ownHeaderOf('cache-control', representation.headers, exchange.source)
+  if (control)
+    headers['cache-control'] = /^private/.test(String(lifetime['cache-control']))
+      ? asPrivate(control)
+      : control
   if (exchange.bound)
-    headers.vary = [headers.vary ?? [], boundHeadersOf(exchange as Exchange<ActionPlan>)].flat().join(', ')
+    headers.vary = [headers.vary ?? [], boundHeadersOf(exchange.plan as ActionPlan)].flat().join(', ')
   if (etag) headers.etag ??= etag
   if (date) headers['last-modified'] = date.text
   const asked = exchange.source.headers
@@ -124,12 +126,6 @@ function revalidated(
   if (payload instanceof Readable) payload.destroy()
   if (hasChanged) throw new HttpError(412, 'The resource is not as the precondition expects')
   return { status: 304, headers }
-}
-
-function boundHeadersOf({ plan }: Exchange<ActionPlan>): string[] {
-  return Object.values(plan.options.bind ?? {}).flatMap((it) =>
-    typeof it === 'string' || 'env' in it ? [] : 'header' in it ? it.header : 'Cookie',
-  )
 }
 
 const dates = new WeakMap<Entry, { text: string; isExact: boolean }>()

@@ -63,3 +63,10 @@ function resourceReader(source: string): Read {
     throw new HttpError(status, undefined, { headers: challenge ? { 'www-authenticate': challenge } : {} })
   }
 }
+
+/** The request headers that an action's `bind` option reads. */
+export function boundHeadersOf({ options }: ActionPlan): string[] {
+  return Object.values(options.bind ?? {}).flatMap((it) =>
+    typeof it === 'string' || 'env' in it ? [] : 'header' in it ? it.header : 'Cookie',
+  )
+}

@@ -7,7 +7,7 @@ import { RequestBody } from '../mapping/request-body.js'
 import { labelOf } from '../presenter/action-description.js'
 import { overridesHook } from '../presenter/resource-presenter.js'
 import type { ActionPlan } from './action-plan.js'
-import { bindParameters } from './bound-parameters.js'
+import { bindParameters, boundHeadersOf } from './bound-parameters.js'
 import { presentError } from './error-presentation.js'
 import type { Exchange } from './exchange.js'
 import type { Hooks } from './extension.js'
@@ -34,7 +34,9 @@ export function prepareSteps(plan: ActionPlan, hasConverters: boolean, hooks: re
     overridesHook(type, 'startup') && callHook('startup'),
     overridesHook(type, 'checkRequirements') && callHook('checkRequirements'),
     (plan.hasHooks || plan.access.guards.length > 0) && passGuards,
-    plan.method === 'PUT' && refusePartialPut,
+    plan.method === 'PUT' &&
+      !boundHeadersOf(plan).some((name) => /^content-range$/i.test(name)) &&
+      refusePartialPut,
     readBody,
     plan.options.bind && bindParameters(plan),
     ...unlessAnswered([
@@ -129,12 +131,8 @@ function passGuards({ authentication }: Exchange): unknown {
 }
 
 // RFC 9110, 14.5. An action for such uploads binds the header.
-function refusePartialPut({ source, plan }: Exchange<ActionPlan>): void {
-  if (
-    source.headers['content-range'] === undefined ||
-    /"content-range"/i.test(JSON.stringify(plan.options.bind))
-  )
-    return
+function refusePartialPut({ source }: Exchange): void {
+  if (source.headers['content-range'] === undefined) return
   throw new HttpError(400, 'A PUT replaces the whole resource. Send it without Content-Range')
 }
 
