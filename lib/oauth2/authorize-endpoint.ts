@@ -3,9 +3,10 @@ import type { FastifyReply, FastifyRequest } from 'fastify'
 import { isCrossSite } from '../core/auth/cross-site.js'
 import { type Identity, isIdentity } from '../core/auth/process.js'
 import type { MaybePromise } from '../core/data/maybe-promise.js'
+import { isRedirectUri } from './clients.js'
 import type { ModelClient, OAuth2Model } from './model.js'
 import { OAuthFailure, toFailure } from './oauth-error.js'
-import { need, type Parameters, readParameters } from './parameters.js'
+import { assertKnownResource, need, type Parameters, readParameters } from './parameters.js'
 
 /** What an application asks for. It has been checked by the time `authorize` sees it. */
 export interface AuthorizationRequest {
@@ -31,6 +32,7 @@ export interface AuthorizeSettings {
   readonly model: OAuth2Model
   readonly authorize: Authorize
   readonly authorizationCodeLifetime: number
+  readonly resources: readonly string[]
 }
 
 const S256_CHALLENGE = /^[\w-]{43}$/
@@ -55,6 +57,7 @@ export async function answerAuthorization(
   let answer: Parameters
   try {
     state = readParameters(given, ['state']).state
+    assertKnownResource(given, [issuer, ...settings.resources])
     const code = await grantCode(request, reply, settings, { client, redirectUri }, given)
     if (code === undefined) return reply
     answer = { code }
@@ -78,7 +81,7 @@ async function findDestination(model: OAuth2Model, given: object): Promise<Desti
   const parameters = readParameters(given, ['client_id', 'redirect_uri'])
   const client = await model.getClient(need(parameters, 'client_id'), null)
   if (!client) throw new OAuthFailure('invalid_client', 'The client is unknown')
-  const registered = client.redirectUris ?? []
+  const registered = [client.redirectUris].flat().filter(isRedirectUri)
   const redirectUri = parameters.redirect_uri ?? (registered.length === 1 ? registered[0] : undefined)
   if (redirectUri === undefined || !registered.includes(redirectUri)) {
     throw new OAuthFailure(

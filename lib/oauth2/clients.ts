@@ -40,19 +40,26 @@ const CLIENT: OptionChecks<OAuth2Client> = {
   secret: ASCII,
   grants: required(listOf(`grants: ${GRANTS.join(', ')}`, (value) => GRANTS.includes(value as string))),
   scopes: required(listOf('scopes without spaces or quotes', isScope)),
-  // RFC 6749, 3.1.2.
   redirectUris: listOf(
     'absolute URLs in ASCII, without a fragment',
-    (value) =>
-      typeof value === 'string' && URL.canParse(value) && !/^(?:javascript|data):|#|[^!-~]/i.test(value),
+    (value) => isRedirectUri(value) && !/[^!-~]/.test(value),
   ),
+}
+
+/** RFC 6749, 3.1.2. */
+export function isRedirectUri(value: unknown): value is string {
+  return typeof value === 'string' && URL.canParse(value) && !/^(?:javascript|data):|#/i.test(value)
 }
 
 export function clientFinder(clients: readonly OAuth2Client[] | FindClient): FindClient {
   if (typeof clients === 'function') {
     return async (id) => {
       const client = await clients(id)
-      return isRecord(client) && client.id === id ? client : undefined
+      if (!isRecord(client) || client.id !== id) return undefined
+      // Text has includes() too, and would let any part of itself pass.
+      if (![client.grants, client.scopes ?? []].every(Array.isArray))
+        throw new TypeError(`The grants and the scopes of the OAuth2 client "${id}" must be lists`)
+      return client
     }
   }
   const byId = new Map<string, OAuth2Client>()

@@ -69,7 +69,7 @@ export interface OAuth2Model {
   /** Spends a refresh token. Must be atomic: true for one caller only. */
   revokeToken?(token: RefreshToken): Promise<boolean>
   getUserFromClient?(client: ModelClient): Found<Grantor>
-  getUser?(username: string, password: string): Found<Grantor>
+  getUser?(username: string, password: string, client: ModelClient): Found<Grantor>
   /** For the revocation endpoint. A refresh token takes every token of its family with it. */
   revoke?(token: AccessToken | RefreshToken): Promise<void>
   /** Called when Fastify closes. */

@@ -1,4 +1,6 @@
-import type { FastifyReply } from 'fastify'
+import OAuth2Server from '@node-oauth/oauth2-server'
+import type { FastifyError, FastifyReply } from 'fastify'
+import { HttpError } from '../core/errors/http-error.js'
 
 /** An error in the layout of RFC 6749, 5.2. */
 export class OAuthFailure extends Error {
@@ -20,13 +22,9 @@ export class OAuthFailure extends Error {
 export function toFailure(error: unknown, { log }: FastifyReply): OAuthFailure {
   if (error instanceof OAuthFailure) return error
   // The library wraps whatever the model throws.
-  const { inner = error } = error as { inner?: unknown }
-  const {
-    statusCode = 500,
-    name = '',
-    message = '',
-  } = inner as { statusCode?: number; name?: string; message?: string }
-  if (statusCode < 500) {
+  const inner = (error instanceof OAuth2Server.ServerError && error.inner) || error
+  const { statusCode = 500, name = '', message = '' } = Object(inner) as Partial<FastifyError>
+  if (statusCode < 500 && isForClient(inner)) {
     const status = statusCode === 415 ? 400 : statusCode
     return new OAuthFailure(/^[a-z]+_[a-z_]+$/.test(name) ? name : 'invalid_request', message, status)
   }
@@ -34,6 +32,17 @@ export function toFailure(error: unknown, { log }: FastifyReply): OAuthFailure {
   return statusCode === 503 && name !== 'server_error'
     ? new OAuthFailure('temporarily_unavailable', 'Try again shortly', 503)
     : new OAuthFailure('server_error', 'The request could not be completed', 500)
+}
+
+// The 404 of a service that the model asked is not.
+function isForClient(error: unknown): boolean {
+  const { code, statusCode } = error as Partial<FastifyError>
+  return (
+    error instanceof OAuth2Server.OAuthError ||
+    error instanceof HttpError ||
+    String(code).startsWith('FST_') ||
+    statusCode === 429
+  )
 }
 
 export function sendFailure(reply: FastifyReply, { statusCode, fields }: OAuthFailure): void {

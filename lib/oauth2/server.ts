@@ -71,15 +71,13 @@ export const oauth2Server: FastifyPluginAsync<OAuth2ServerOptions> = fastifyPlug
 )
 
 async function serve(scope: FastifyInstance, options: OAuth2ServerOptions): Promise<void> {
-  const { model, authorize } = options
+  const { model, authorize, resources = [], prefix = '' } = options
   const facts = {
     grantTypes: grantTypesOf(model, authorize !== undefined),
-    scopes: options.scopes ?? scopesInUse(scope),
+    scopes: options.scopes?.length === 0 ? undefined : (options.scopes ?? scopesInUse(scope)),
   }
   const settings = { ...withDefaults(LIFETIMES, options), model, grantTypes: facts.grantTypes }
-  const { prefix = '' } = options
-  const issuer =
-    options.issuer && String(options.issuer).replace(/^(\w+:\/\/[^/]+)\/?$/, prefix ? `$1${prefix}` : '$&')
+  const issuer = options.issuer && withPath(String(options.issuer), scope.prefix + prefix)
   const issuerOf = (request: FastifyRequest): string => issuer ?? originOf(request) + scope.prefix + prefix
   // Under a Fastify prefix, that prefix is the issuer's path already.
   const path = issuer && !scope.prefix ? new URL(issuer).pathname.replace(/\/$/, '') : prefix
@@ -94,7 +92,7 @@ async function serve(scope: FastifyInstance, options: OAuth2ServerOptions): Prom
   scope.addHook('onClose', async () => model.close?.())
 
   scope.post(`${path}/oauth/token`, (request) => {
-    assertKnownResource(request.body, [issuerOf(request), ...(options.resources ?? [])])
+    assertKnownResource(request.body, [issuerOf(request), ...resources])
     return issueToken(request, settings)
   })
   scope.post(`${path}/oauth/introspect`, (request) => introspectToken(request, settings, issuerOf(request)))
@@ -107,11 +105,15 @@ async function serve(scope: FastifyInstance, options: OAuth2ServerOptions): Prom
       url: `${path}/oauth/authorize`,
       exposeHeadRoute: false,
       handler: (request, reply) =>
-        answerAuthorization(request, reply, { ...settings, authorize }, issuerOf(request)),
+        answerAuthorization(request, reply, { ...settings, authorize, resources }, issuerOf(request)),
     })
   }
   serveMetadata(scope, path, issuerOf, facts)
   announceFlows(model, issuer?.replace(/\/$/, '') ?? scope.prefix + prefix, facts)
+}
+
+function withPath(issuer: string, path: string): string {
+  return path && new URL(issuer).pathname === '/' ? issuer.replace(/\/$/, '') + path : issuer
 }
 
 function serveMetadata(

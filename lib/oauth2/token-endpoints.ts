@@ -43,14 +43,19 @@ export async function issueToken(request: FastifyRequest, settings: TokenSetting
   if (grantType === 'refresh_token') await refuseReuse(model, client, need(parameters, 'refresh_token'))
 
   const server = new OAuth2Server({
-    model: withClient(model, client),
+    model: withMethods(model, {
+      getClient: async () => client,
+      getUser: () => model.getUser?.(need(parameters, 'username'), need(parameters, 'password'), client),
+    }),
     accessTokenLifetime,
     refreshTokenLifetime,
     requirePKCE: true,
     requireClientAuthentication: { [grantType]: false },
   })
   const headers = { 'content-type': 'application/x-www-form-urlencoded', 'content-length': '1' }
-  const body = { ...parameters, client_id: client.id }
+  // The library's check of these two refuses an emoji beside a letter, so the model gets them past it.
+  const standIns = { username: parameters.username && '-', password: parameters.password && '-' }
+  const body = { ...parameters, ...standIns, client_id: client.id }
   const response = new OAuth2Server.Response()
   await server
     .token(new OAuth2Server.Request({ method: 'POST', query: {}, headers, body }), response)
@@ -99,8 +104,12 @@ export async function introspectToken(
 
   const isRefresh = 'refreshToken' in token
   const expiresAt = isRefresh ? token.refreshTokenExpiresAt : token.accessTokenExpiresAt
+  const isEndless = isRefresh && !expiresAt
   // Only its own client ever has a use for a refresh token.
-  if (hasExpired(expiresAt) || (isRefresh && (token.isSpent || token.client.id !== client.id)))
+  if (
+    (!isEndless && hasExpired(expiresAt)) ||
+    (isRefresh && (token.isSpent || token.client.id !== client.id))
+  )
     return { active: false }
   return {
     active: true,
@@ -109,7 +118,7 @@ export async function introspectToken(
     is_client: token.user.isClient,
     client_id: token.client.id,
     scope: token.scope?.join(' '),
-    exp: Math.floor(Number(expiresAt) / 1000),
+    exp: isEndless ? undefined : Math.floor(Number(expiresAt) / 1000),
     token_type: isRefresh ? undefined : 'Bearer',
   }
 }
@@ -126,12 +135,11 @@ async function findToken(
   return alone
 }
 
-function withClient(model: OAuth2Model, client: ModelClient): OAuth2Server.ServerOptions['model'] {
-  const view = new Proxy(model, {
-    get(target, name) {
-      if (name === 'getClient') return async () => client
-      const member = Reflect.get(target, name)
-      return typeof member === 'function' ? member.bind(target) : member
+function withMethods(model: OAuth2Model, methods: object): OAuth2Server.ServerOptions['model'] {
+  const view = new Proxy(methods, {
+    get(_, name) {
+      const member = Reflect.get(Object.hasOwn(methods, name) ? methods : model, name)
+      return typeof member === 'function' ? member.bind(model) : member
     },
   })
   return view as never

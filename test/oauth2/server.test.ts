@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import formBody from '@fastify/formbody'
+import OAuth2Server from '@node-oauth/oauth2-server'
 import Fastify from 'fastify'
 import { Auth, GET, MemoryStore, ResourcePresenter, restful } from 'restful-kit'
 import { OAuth2Authentication, oauth2Server, StoreModel } from 'restful-kit/oauth2'
@@ -30,6 +31,7 @@ async function serveOAuth(t, { server = {}, ...modelOptions } = {}) {
       return this.identity
     }
     @Auth({ scopes: ['write'] }) @GET('write') write() {}
+    @Auth({ roles: ['admin'] }) @GET('admin') admin() {}
   }
   const app = Fastify()
   t.after(() => app.close())
@@ -343,4 +345,65 @@ test('a client with an empty secret, an unknown grant or a loose address fails s
       { code: 'RK_OPTION_INVALID' },
     )
   }
+})
+
+test('a missing role has a challenge too', async (t) => {
+  const api = await serveOAuth(t)
+  const { headers } = await api.use((await api.logIn()).access_token, '/admin')
+  assert.equal(headers['www-authenticate'], 'Bearer realm="api", error="insufficient_scope"')
+})
+
+test('no code is given for a resource of somebody else', async (t) => {
+  const api = await serveOAuth(t)
+  assert.equal((await api.ask({ resource: 'https://other.example.com/mcp' })).error, 'invalid_target')
+  assert.ok((await api.ask({ resource: 'https://id.example.com/mcp' })).code)
+})
+
+test('a client from a function is held to the same rules as one from a list', async (t) => {
+  const found = {
+    text: { ...EVERYTHING, redirectUris: CALLBACK },
+    fragment: { ...EVERYTHING, redirectUris: [`${CALLBACK}#a`] },
+    scopes: { ...EVERYTHING, scopes: 'readable' },
+  }
+  const api = await serveOAuth(t, { clients: (id) => ({ id, ...found[id] }) })
+  const ask = (client_id, redirect_uri) => api.get(api.authorizeUrl({ client_id, redirect_uri }))
+  assertFailure(await ask('text', 'https://app.example.co'), 'invalid_request')
+  assertFailure(await ask('fragment', `${CALLBACK}#a`), 'invalid_request')
+  assertFailure(await ask('scopes', CALLBACK), 'server_error', 500)
+})
+
+test('a password may have any characters, and only errors meant for the client reach it', async (t) => {
+  const errors = {
+    gone: Object.assign(new Error('GET http://users.internal failed'), { statusCode: 404 }),
+    locked: new OAuth2Server.InvalidGrantError(new Error('The account is locked')),
+  }
+  const verifyPassword = (id, password) =>
+    errors[id] ? Promise.reject(errors[id]) : password === 'a🔑' && { id }
+  const api = await serveOAuth(t, { verifyPassword })
+  const logIn = (username) => api.form('token', { grant_type: 'password', username, password: 'a🔑', ...WEB })
+  assert.equal((await api.use((await logIn('žofie🙂')).json().access_token)).json().id, 'žofie🙂')
+  assertFailure(await logIn('gone'), 'server_error', 500)
+  assertFailure(await logIn('locked'), 'invalid_grant')
+})
+
+test('under a Fastify prefix, the metadata name addresses that answer, also with a frozen model', async (t) => {
+  const app = Fastify()
+  t.after(() => app.close())
+  const model = Object.freeze({
+    getClient: async (id) => ({ id, grants: ['client_credentials'] }),
+    getUserFromClient: async ({ id }) => ({ id }),
+    validateScope: async () => ['read'],
+    saveToken: async (tokens, client, user) => ({ ...tokens, client, user }),
+    getAccessToken: async () => undefined,
+    getRefreshToken: async (refreshToken) => ({ refreshToken, client: { id: 'web' }, user: { id: 1 } }),
+  })
+  const options = { model, issuer: 'https://id.example.com', scopes: [] }
+  await app.register((scope) => scope.register(oauth2Server, options), { prefix: '/auth' })
+  const api = clientOf(app)
+  const metadata = (await api.get('/auth/.well-known/openid-configuration')).json()
+  const post = async (url, fields) =>
+    (await api.post(new URL(url).pathname, form({ ...fields, ...WEB }), FORM_BODY)).json()
+  assert.equal((await post(metadata.token_endpoint, { grant_type: 'client_credentials' })).scope, 'read')
+  assert.equal((await post(metadata.introspection_endpoint, { token: 'endless' })).active, true)
+  assert.equal('scopes_supported' in metadata, false)
 })

@@ -162,12 +162,14 @@ function challengeOf(process: AuthenticationProcess, request: ResourceRequest): 
 }
 
 function forbidden(identity: CallerIdentity, guard: Guard, challenge: string): HttpError {
-  if (hasScopes(identity, guard))
-    return new HttpError(403, `This needs one of the roles: ${guard.roles.join(', ')}`)
+  const lacksRole = hasScopes(identity, guard)
   // RFC 6750, 3.1.
-  const details = `error="insufficient_scope", scope="${guard.scopes.join(' ')}"`
+  const details = `error="insufficient_scope"${lacksRole ? '' : `, scope="${guard.scopes.join(' ')}"`}`
   const headers = /^bearer\b/i.test(challenge)
     ? { 'www-authenticate': `${challenge}${challenge.includes('=') ? ',' : ''} ${details}` }
     : undefined
-  return new HttpError(403, `This needs the scopes: ${guard.scopes.join(', ')}`, { headers })
+  const needed = lacksRole
+    ? `one of the roles: ${guard.roles.join(', ')}`
+    : `the scopes: ${guard.scopes.join(', ')}`
+  return new HttpError(403, `This needs ${needed}`, { headers })
 }

@@ -127,8 +127,11 @@ function parametersOf({ parameters }: MessageSignature): {
     (name) => parameters.get(name),
   )
   const areNamed = typeof keyId === 'string' && typeof nonce === 'string' && keyId !== '' && nonce !== ''
-  if (!areNamed || typeof created !== 'number' || typeof expires !== 'number') {
-    throw CHECKS.refusal('missing', 'a signature needs keyid and nonce as text, and created as a number')
+  if (!areNamed || typeof created !== 'number' || !Number.isInteger(created) || typeof expires !== 'number') {
+    throw CHECKS.refusal(
+      'missing',
+      'a signature needs keyid and nonce as text, and created as a whole number',
+    )
   }
   if (alg !== 'hmac-sha256') throw CHECKS.refusal('mismatch', 'the algorithm must be hmac-sha256')
   return { keyId, created, nonce, expires }
