@@ -35,7 +35,8 @@ function nextPage(response: Response, requested: string): string | undefined {
   const link = linksOf(response.headers.get('link') ?? '').get('next')
   if (link === undefined) return undefined
   const current = new URL(URL.canParse(requested) ? requested : response.url)
-  const next = new URL(link, current)
+  // After a redirect, a relative link starts from where the page was found.
+  const next = new URL(link, response.url || current)
   // The fetch would sign for, or send its token to, whatever the link names.
   if (next.origin !== current.origin) {
     throw new Error(

@@ -37,7 +37,10 @@ export function toEntity(resource: Resource, rename: Rename): Entity {
     resource.status === 201 && typeof location === 'string' ? location : publicUrlOf(resource.target)
   return entity.links.some(({ rel }) => rel === 'self')
     ? entity
-    : { ...entity, links: [{ rel: 'self', href }, ...entity.links] }
+    : {
+        ...entity,
+        links: [{ rel: 'self', href: href.replace(/[{}]/g, encodeURIComponent) }, ...entity.links],
+      }
 }
 
 function assemble(
@@ -46,12 +49,13 @@ function assemble(
   embedded: readonly Embedded[],
   rename: Rename,
 ): Entity {
-  const cut = embedded.filter(
-    ({ resource, rel, href }) => !resource && !own.some((link) => link.rel === rel && link.href === href),
+  // A client need not read embeds, so each is a link as well (HAL, 8.3).
+  const unlinked = embedded.filter(
+    ({ rel, href }) => !own.some((link) => link.rel === rel && link.href === href),
   )
   return {
     properties: isRecord(value) ? value : { value },
-    links: [...own, ...cut.map(({ rel, href }) => ({ rel, href }))],
+    links: [...own, ...unlinked.map(({ rel, href }) => ({ rel, href }))],
     children: embedded.flatMap(({ rel, resource }) =>
       resource ? [{ rel, entity: toEntity(resource, rename) }] : [],
     ),

@@ -18,8 +18,13 @@ export function createExtension(
   application: Application,
   declarationsOf: (plan: ActionPlan) => Declarations,
 ): Extension {
-  const { container } = application
-  const curies = container.isBound(Curies) ? container.get(Curies) : {}
+  const { container, settings } = application
+  const curies = Object.fromEntries(
+    Object.entries(container.isBound(Curies) ? container.get(Curies) : {}).map(([name, href]) => [
+      name,
+      /^\/(?!\/)/.test(href) ? (settings.baseUrl ?? '') + href : href,
+    ]),
+  )
   const formats = [
     format('application/hal+json', (it) => toHal(it, curies), halSchema),
     format('application/vnd.siren+json', toSiren, sirenSchema),

@@ -1,5 +1,5 @@
 import { groupBy } from '../core/application/embedding.js'
-import type { DataRecord } from '../core/data/records.js'
+import { type DataRecord, isRecord } from '../core/data/records.js'
 import type { Entity } from './entity.js'
 
 /** HAL, by draft-kelly-json-hal. A list has its items under `_embedded.items`. */
@@ -36,12 +36,17 @@ function write({ properties, links, children, items }: Entity, moreLinks: object
     return [rel, group.some(({ entity }) => entity.items) ? resources : oneOrMany(resources)]
   })
   const embedded = {
-    ...(items && { items: items.map((it) => write(it)) }),
     ...Object.fromEntries(embeddedEntries),
-    ...(ownEmbedded as object),
+    // An embed of the same name is left with its link.
+    ...(items && { items: items.map((it) => write(it)) }),
+    ...(isRecord(ownEmbedded) && ownEmbedded),
   }
   return {
-    _links: unlessEmpty({ ...Object.fromEntries(linkEntries), ...moreLinks, ...(ownLinks as object) }),
+    _links: unlessEmpty({
+      ...Object.fromEntries(linkEntries),
+      ...moreLinks,
+      ...(isRecord(ownLinks) && ownLinks),
+    }),
     ...state,
     _embedded: unlessEmpty(embedded),
   }

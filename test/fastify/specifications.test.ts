@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict'
 import { Readable } from 'node:stream'
 import { test } from 'node:test'
+import { gzipSync } from 'node:zlib'
+import compress from '@fastify/compress'
 import { GET, Media, POST, PUT, ResourcePresenter } from 'restful-kit'
 import { Conditional } from 'restful-kit/cache'
 import { paginate } from 'restful-kit/client'
-import { FORM_BODY, serve, serveAction } from '../support/api.js'
+import { assertError, FORM_BODY, JSON_BODY, serve, serveAction } from '../support/api.js'
 import { serveExample } from '../support/example.js'
 
 @Conditional()
@@ -55,4 +57,38 @@ test('no token is issued for the server of a stranger', async (t) => {
   const ask = (resource) => stranger.post('/oauth/token', `${request}&resource=${resource}`, FORM_BODY)
   assert.equal((await ask('https://other.example/mcp')).json().error, 'invalid_target')
   assert.equal((await ask('http://localhost/mcp')).statusCode, 200)
+})
+
+test('paginate follows a relative link from where a redirect led', async (t) => {
+  const host = (app) => {
+    app.get('/old', (_request, reply) => reply.redirect('/new/1'))
+    app.get('/new/1', (_request, reply) => reply.header('link', '<2>; rel="next"').send([1]))
+    app.get('/new/2', async () => [2])
+  }
+  const api = await serveAction(t, () => {}, { host })
+  assert.deepEqual(await Readable.from(paginate(fetch, `${await api.listen()}/old`)).toArray(), [1, 2])
+})
+
+test('a compressed body is refused by name, unless the host decompresses it', async (t) => {
+  const post = (api, text) => api.post('/it', gzipSync(text), { ...JSON_BODY, 'content-encoding': 'gzip' })
+  const echo = ({ input }) => input.get('a')
+  assertError(await post(await serveAction(t, echo), '{"a":1}'), 415, /Content-Encoding "gzip"/)
+  const inflating = await serveAction(t, echo, { host: (app) => app.register(compress) })
+  assert.equal((await post(inflating, '{"a":1}')).body, '1')
+  assertError(await post(inflating, '{'), 400, /JSON/)
+})
+
+test('the built-in body of an error has the status that the error presenter chose', async (t) => {
+  class ErrorPresenter extends ResourcePresenter {
+    actionDefault() {
+      this.response.status = 422
+    }
+  }
+  const api = await serveAction(t, () => assert.fail('secret'), { errorPresenter: ErrorPresenter })
+  assert.deepEqual((await api.get('/it', { accept: 'application/problem+json' })).json(), {
+    type: 'about:blank',
+    title: 'Unprocessable Content',
+    status: 422,
+    detail: 'Unprocessable Entity',
+  })
 })

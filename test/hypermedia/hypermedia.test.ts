@@ -47,6 +47,7 @@ test('HAL has links, templates, CURIEs and embeds, and relations keep their case
     _links: {
       self: { href: '/books/1' },
       'x:findBooks': { href: '/books?authorId=7{&q}', templated: true, title: 'Search' },
+      mainAuthor: { href: '/authors/7' },
       curies: [{ name: 'x', href: '/rels/{rel}', templated: true }],
     },
     book_title: 'Book 1',
@@ -82,7 +83,16 @@ test('HAL has links, templates, CURIEs and embeds, and relations keep their case
 test('Siren has the same, and in JSON, XML and the client an embed is a field', async (t) => {
   const api = await serveBooks(t)
   const { properties, entities, links, actions } = (await api.get('/books/1', SIREN)).json()
-  assert.deepEqual([properties, links], [{ book_title: 'Book 1' }, [{ rel: ['self'], href: '/books/1' }]])
+  assert.deepEqual(
+    [properties, links],
+    [
+      { book_title: 'Book 1' },
+      [
+        { rel: ['self'], href: '/books/1' },
+        { rel: ['mainAuthor'], href: '/authors/7' },
+      ],
+    ],
+  )
   assert.deepEqual(
     [entities[0].rel, entities[0].properties, actions[0].fields],
     [['mainAuthor'], { full_name: 'Author 7' }, [{ name: 'q', type: 'text' }]],
@@ -100,7 +110,7 @@ test('Siren has the same, and in JSON, XML and the client an embed is a field', 
     (await api.get('/books/1?pretty=false', { accept: 'text/xml' })).body,
     /<main_author><full_name>Author 7</,
   )
-  assert.equal((await api.get('/authors/1')).headers.link, '<https://example.com/a%2Cb>; rel="homePage"')
+  assert.equal((await api.get('/authors/1')).headers.link, '<https://example.com/a,b>; rel="homePage"')
   assert.deepEqual((await api.app.restful.client.get('/books/1')).body, {
     bookTitle: 'Book 1',
     mainAuthor: { fullName: 'Author 7' },

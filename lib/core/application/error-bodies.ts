@@ -3,6 +3,9 @@ import { verbatim } from '../data/verbatim.js'
 import type { HttpError } from '../errors/http-error.js'
 import { PROBLEM_JSON, VND_ERROR_JSON } from '../mapping/negotiation.js'
 
+// Node still has the names from before RFC 9110.
+const RENAMED_STATUSES: Record<number, string> = { 413: 'Content Too Large', 422: 'Unprocessable Content' }
+
 /** The data of an error, in our own layout or in the standard one that the client named. */
 export function errorBody(error: HttpError, requestId: string, errorType: string | undefined): object {
   const { statusCode, message } = error
@@ -11,7 +14,7 @@ export function errorBody(error: HttpError, requestId: string, errorType: string
   const id = statusCode >= 500 ? requestId : undefined
 
   if (errorType === PROBLEM_JSON) {
-    const title = STATUS_CODES[statusCode]
+    const title = RENAMED_STATUSES[statusCode] ?? STATUS_CODES[statusCode]
     const members = { type: 'about:blank', title, status: statusCode, detail: message, requestId: id }
     return verbatim({ ...members, errors: errors?.map((it) => verbatim({ ...it })) })
   }

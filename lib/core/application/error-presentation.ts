@@ -39,7 +39,7 @@ export function presentError(exchange: Exchange, thrown: unknown): MaybePromise<
       reset(exchange, failure, { ...Object.fromEntries(kept), ...failure.headers })
       return andThen(askErrorPresenter(exchange, error), () => {
         logIfFailed()
-        if (exchange.data === undefined) useBuiltInBody(exchange, failure)
+        if (exchange.data === undefined) useBuiltInBody(exchange, withStatus(failure, response.status))
         return represent(exchange)
       })
     },
@@ -52,6 +52,13 @@ export function presentError(exchange: Exchange, thrown: unknown): MaybePromise<
       return represent(exchange)
     },
   )
+}
+
+function withStatus(failure: HttpError, status: number): HttpError {
+  if (status === failure.statusCode || status < 400) return failure
+  return new HttpError(status, failure.statusCode < 500 ? failure.message : undefined, {
+    errors: failure.errors,
+  })
 }
 
 function reset(exchange: Exchange, failure: HttpError, headers: Exchange['response']['headers']): void {

@@ -30,10 +30,3 @@ export interface ResourcePart {
   readonly links: readonly PlacedLink[]
   readonly embeds: readonly PlacedEmbed[]
 }
-
-// Commas and semicolons are legal in a link, but many clients split the header at them.
-export function toLinkHeader({ rel, href }: PlacedLink): string {
-  const escaped = (text: string): string =>
-    text.toWellFormed().replace(/[^!#-+\--:=?-[\]_a-z~]/gu, encodeURIComponent)
-  return `<${escaped(href)}>; rel="${escaped(rel)}"`
-}

@@ -55,7 +55,8 @@ export class OutgoingResponse implements ResourceResponse {
   }
 
   link(rel: string, href: string, { title, type }: LinkAttributes = {}): void {
-    this.links.push({ rel, href: this.#uris.toPublicHref(href), title, type })
+    for (const name of rel.trim().split(/ +/))
+      this.links.push({ rel: name, href: this.#uris.toPublicHref(href), title, type })
   }
 
   embed(rel: string, uri: string, params?: Readonly<Record<string, unknown>>): void {

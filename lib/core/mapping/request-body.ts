@@ -102,7 +102,7 @@ export class RequestBody {
       if (!this.#bytes) throw this.#fault
       parsed = this.parsed ?? this.#map(this.#bytes)
     } catch (error) {
-      fail(error)
+      fail(this.#bytes && this.#isStillEncoded ? undecodable(this.#headers['content-encoding'] ?? '') : error)
       return
     }
     if (isThenable(parsed)) parsed.then(done, fail)
@@ -145,6 +145,12 @@ export class RequestBody {
       this.#stream !== undefined &&
       !(this.#bytes || this.#fault || this.#afterReading)
     )
+  }
+
+  /** A hook of the host that decompresses the body puts another stream in the request's place. */
+  get #isStillEncoded(): boolean {
+    const coding = this.#headers['content-encoding'] ?? 'identity'
+    return coding !== 'identity' && this.#stream !== undefined && 'headers' in this.#stream
   }
 
   get #declaredSize(): number {
@@ -190,6 +196,12 @@ export class RequestBody {
     // RFC 9110, 15.5.16.
     return new HttpError(415, `${fault}. Send one of: ${accepted}`, { headers: { accept: accepted } })
   }
+}
+
+// RFC 9110, 12.5.3.
+function undecodable(coding: string): HttpError {
+  const message = `The Content-Encoding ${quote(coding)} is not supported. Send the body uncompressed`
+  return new HttpError(415, message, { headers: { 'accept-encoding': 'identity' } })
 }
 
 function isBodyFault(error: unknown): boolean {

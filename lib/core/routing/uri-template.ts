@@ -40,7 +40,9 @@ export class UriTemplate {
 
   /** Fills in what it can, and leaves the rest as a template. */
   expandKnown(values: DataRecord): string {
-    return this.source.replace(EXPRESSIONS, (expression, operator: string, list: string) => {
+    // As one expression, or a value of the second would follow a question mark that may never come.
+    const joined = this.source.replace(/\{\?[^}]*(?:\}\{&[^}]*)+\}/g, (query) => query.replaceAll('}{&', ','))
+    return joined.replace(EXPRESSIONS, (expression, operator: string, list: string) => {
       const unknown = list.split(',').filter((item) => (getOwn(values, namesIn(item)[0] ?? '') ?? '') === '')
       if (unknown.length === 0) return this.#expand(expression, values)
       const known = operator === '?' || operator === '&' ? this.#expand(expression, values) : ''

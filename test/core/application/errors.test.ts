@@ -36,7 +36,7 @@ test('application/problem+json gives RFC 9457, and successes stay JSON', async (
   assert.equal(response.headers['content-type'], `${accept}; charset=utf-8`)
   assert.deepEqual(response.json(), {
     type: 'about:blank',
-    title: 'Unprocessable Entity',
+    title: 'Unprocessable Content',
     status: 422,
     detail: 'Validation Failed: check firstName',
     errors: [{ field: 'firstName', message: 'is required', code: 0, rule: 'required' }],

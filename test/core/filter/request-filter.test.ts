@@ -77,7 +77,7 @@ test('links keep the other parameters, and are absolute', async (t) => {
   const forwarded = { host: 'inner:81', 'x-forwarded-host': 'api.example.com', 'x-forwarded-proto': 'https' }
   const nextOf = async (options) =>
     linksOf(await (await paging(t, 9, options)).get('/it?filter[a]=1&limit=2&q=a%20b', forwarded)).next
-  const tail = '/it?filter[a]=1&q=a%20b&offset=2&limit=2'
+  const tail = '/it?filter%5Ba%5D=1&q=a%20b&offset=2&limit=2'
   assert.equal(await nextOf({}), `http://inner:81${tail}`)
   assert.equal(await nextOf({ server: { trustProxy: true } }), `https://api.example.com${tail}`)
   assert.equal(await nextOf({ baseUrl: 'https://edge.example.com/v1' }), `https://edge.example.com/v1${tail}`)
