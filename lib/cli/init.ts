@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { basename, dirname, join, relative, resolve } from 'node:path'
-import { fileURLToPath } from 'node:url'
+import { packageFolder } from '../core/data/package-files.js'
 import { type Command, print, UsageError } from './command.js'
 
-const PACKAGE = fileURLToPath(new URL('../..', import.meta.url))
+const PACKAGE = packageFolder()
 const TEMPLATE = join(PACKAGE, 'lib/cli/template')
 
 type Manifest = Record<string, Record<string, string> | undefined>

@@ -1,7 +1,7 @@
-import { readFileSync } from 'node:fs'
 import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fastifyPlugin from 'fastify-plugin'
 import { hashOf } from '../core/auth/secrets.js'
+import { readPackageFile } from '../core/data/package-files.js'
 import { checkOptions } from '../core/errors/option-checks.js'
 import { applicationOf } from '../fastify/restful.js'
 import { addSideRoutes } from '../fastify/side-routes.js'
@@ -21,7 +21,7 @@ async function plugin(fastify: FastifyInstance, options: ViewsOptions): Promise<
   const application = applicationOf(fastify.restful, 'views')
   await loadPreact()
 
-  const script = readFileSync(new URL('../../dist/views/browser/main.js', import.meta.url), 'utf8')
+  const script = readPackageFile('dist/views/browser.js')
   const folder = new TemplateFolder(options.templates)
   const settings: ViewSettings = {
     secrets: [options.secret].flat(),

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto'
-import { readFileSync } from 'node:fs'
 import { escapeHtml, isSafeUrl } from '../../core/data/markup.js'
+import { readPackageFile } from '../../core/data/package-files.js'
 import type { Block, Line, Page } from './blocks.js'
 
 // Inline, so that a page written to a file stands alone.
-const STYLE = readFileSync(new URL('../../../lib/openapi/docs/docs.css', import.meta.url), 'utf8')
+const STYLE = readPackageFile('lib/openapi/docs/docs.css')
 
 export const DOCS_POLICY = `default-src 'none'; style-src 'sha256-${createHash('sha256').update(STYLE).digest('base64')}'; base-uri 'none'`
 
