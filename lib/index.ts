@@ -1,11 +1,24 @@
-export type { Converter, RestfulOptions } from './core/application/options.js'
-export { BasicAuthentication } from './core/auth/basic-authentication.js'
+export type { Converter, PanelOptions, RestfulOptions } from './core/application/options.js'
+export { BasicAuthentication, type BasicAuthenticationOptions } from './core/auth/basic-authentication.js'
 export { Auth, Public } from './core/auth/decorators.js'
-export type { CallerIdentity, ProcessChoice, SecurityScheme } from './core/auth/process.js'
-export { type AuthenticationProcess, type Identity, NullAuthentication } from './core/auth/process.js'
-export { SecuredAuthentication } from './core/auth/secured-authentication.js'
-export type { ClientKey } from './core/auth/signature-authentication.js'
-export { SignatureAuthentication } from './core/auth/signature-authentication.js'
+export {
+  type AuthenticationProcess,
+  type CallerIdentity,
+  type Identity,
+  NullAuthentication,
+  type ProcessChoice,
+  type SecurityScheme,
+} from './core/auth/process.js'
+export {
+  SecuredAuthentication,
+  type SecuredAuthenticationOptions,
+} from './core/auth/secured-authentication.js'
+export type { SecurityOptions } from './core/auth/security.js'
+export {
+  type ClientKey,
+  SignatureAuthentication,
+  type SignatureAuthenticationOptions,
+} from './core/auth/signature-authentication.js'
 export type { ClassAnnotator, MethodAnnotator } from './core/data/annotation.js'
 export { serverEvent } from './core/data/item-stream.js'
 export { Media, type UploadedFile } from './core/data/media.js'
@@ -16,11 +29,10 @@ export { inject } from './core/di/inject.js'
 export { Injectable } from './core/di/injectable.js'
 export { Intercept, type Interceptor, type Invocation } from './core/di/interceptor.js'
 export { type Matcher, type MatchSubject, marker, match } from './core/di/matchers.js'
-export type { Binder } from './core/di/module.js'
-export { defineModule, type Module } from './core/di/module.js'
-export type { InjectionKey } from './core/di/token.js'
-export { type Token, token } from './core/di/token.js'
-export { type FieldError, HttpError } from './core/errors/http-error.js'
+export { type Binder, defineModule, type Module } from './core/di/module.js'
+export { type InjectionKey, type Token, token } from './core/di/token.js'
+export { type FieldError, HttpError, type HttpErrorOptions } from './core/errors/http-error.js'
+export { StartupError } from './core/errors/startup-error.js'
 export type { Cursor } from './core/filter/cursor.js'
 export type { Paginator } from './core/filter/paginator.js'
 export type { Filter, RequestFilter, Sort } from './core/filter/request-filter.js'
@@ -28,8 +40,7 @@ export type { Logger } from './core/http/logger.js'
 export type { CallOptions, ResourceClient, ResourceResult } from './core/http/resource-client.js'
 export type { ResourceRequest } from './core/http/resource-request.js'
 export type { ResourceResponse } from './core/http/resource-response.js'
-export type { ParseContext, StringifyContext } from './core/mapping/mapper.js'
-export { type Mapper, Mime } from './core/mapping/mapper.js'
+export { type Mapper, Mime, type ParseContext, type StringifyContext } from './core/mapping/mapper.js'
 export type { ActionDescription } from './core/presenter/action-description.js'
 export type { ActionOptions } from './core/presenter/action-options.js'
 export {
@@ -41,14 +52,14 @@ export {
   PATCH,
   POST,
   Presenter,
+  type PresenterOptions,
   PUT,
 } from './core/presenter/decorators.js'
-export type { PresenterClass } from './core/presenter/resource-presenter.js'
-export { ResourcePresenter } from './core/presenter/resource-presenter.js'
+export { type PresenterClass, ResourcePresenter } from './core/presenter/resource-presenter.js'
 export { SecuredResourcePresenter } from './core/presenter/secured-resource-presenter.js'
 export type { MaskParams } from './core/routing/mask-params.js'
-export { CrudRoute, ResourceRoute } from './core/routing/resource-route.js'
-export { MemoryStore } from './core/store/memory-store.js'
+export { CrudRoute, type HttpMethod, ResourceRoute } from './core/routing/resource-route.js'
+export { MemoryStore, type MemoryStoreOptions } from './core/store/memory-store.js'
 export type { Store } from './core/store/store.js'
 export type { Field } from './core/validation/field.js'
 export type { Input } from './core/validation/input.js'

@@ -53,6 +53,11 @@ export function idempotencyHooks({ ttl = 24 * 3600, required }: IdempotentOption
   }
 
   return {
+    header: {
+      name: 'Idempotency-Key',
+      required: required === true,
+      description: 'A request that repeats this key gets the first response.',
+    },
     afterInput: named('claimIdempotencyKey', (exchange) => {
       const sent = exchange.source.headers['idempotency-key']
       // Nothing is lost on the way within one process, so nothing is sent twice.

@@ -1,3 +1,10 @@
 export { Cacheable, Conditional, Idempotent, Purge } from './decorators.js'
 export { cacheModule, ResourceCache } from './module.js'
-export type { CacheOptions, Purger } from './options.js'
+export type {
+  CacheableOptions,
+  CacheOptions,
+  ConditionalOptions,
+  IdempotentOptions,
+  PurgeOptions,
+  Purger,
+} from './options.js'

@@ -50,6 +50,13 @@ export function preconditionHooks(cache: Cache, { required }: ConditionalOptions
       )
   }
   return {
+    header: required
+      ? {
+          name: 'If-Match',
+          required: false,
+          description: 'The ETag that you read. A change without any precondition gets 428.',
+        }
+      : undefined,
     afterInput: named('checkPreconditions', (exchange) => {
       const { headers, method } = exchange.source
       if (

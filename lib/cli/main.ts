@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { parseArgs } from 'node:util'
+import { readPackageFile } from '../core/data/package-files.js'
 import { closestTo } from '../core/errors/spelling.js'
 import { messageOf } from '../core/errors/startup-error.js'
 import { type Command, FLAGS, type Invocation, print, UsageError } from './command.js'
@@ -29,11 +30,13 @@ function helpFor(name: string, { summary, usage, flags }: Command): string {
     const { short, value = '', help } = FLAGS[flag] as { short?: string; value?: string; help: string }
     return `  ${`${short ? `-${short}, ` : ''}--${flag} ${value}`.padEnd(28)}${help}`
   })
-  return `Usage: restful ${name} ${usage}\n\n${summary}\n\n${lines.join('\n')}`
+  const note = usage.includes('[file]') ? '. [file] is your entry file, as for --app' : ''
+  return `Usage: restful ${name} ${usage}\n\n${summary}${note}\n\n${lines.join('\n')}`
 }
 
 async function main([name = '', ...args]: string[]): Promise<number> {
   if (['--help', '-h', 'help'].includes(name)) return print(HELP)
+  if (['--version', '-v'].includes(name)) return print(JSON.parse(readPackageFile('package.json')).version)
   const command = COMMANDS.get(name.toLowerCase())
   if (!command) {
     const meant = closestTo(name, COMMANDS.keys())

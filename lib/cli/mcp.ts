@@ -1,12 +1,13 @@
 import { once } from 'node:events'
 import { Client } from '../core/application/client.js'
 import { onDemand } from '../core/data/on-demand.js'
+import { STDERR_LOG } from '../core/http/logger.js'
 import { applicationOf } from '../fastify/restful.js'
 import { offerOf } from '../mcp/plugin.js'
 import { createToolServer } from '../mcp/tool-server.js'
 import type { Command } from './command.js'
 import { chooseApi, withApis } from './entry-file.js'
-import { readIdentity, readRequestFlags, STDERR_LOG } from './request-flags.js'
+import { readIdentity, readRequestFlags } from './request-flags.js'
 
 const stdio = onDemand<typeof import('@modelcontextprotocol/server/stdio')>(
   '@modelcontextprotocol/server/stdio',

@@ -1,16 +1,9 @@
 import { readFileSync } from 'node:fs'
 import { type CallerIdentity, isIdentity } from '../core/auth/process.js'
 import { messageOf } from '../core/errors/startup-error.js'
-import type { Logger } from '../core/http/logger.js'
+
 import { Mime } from '../core/mapping/mapper.js'
 import { type Invocation, UsageError } from './command.js'
-
-export const STDERR_LOG: Logger = {
-  debug() {},
-  info() {},
-  warn: (...details: unknown[]) => console.error(...details),
-  error: (details: object | string) => console.error((details as { err?: unknown }).err ?? details),
-}
 
 /** The headers and the body that `-H` and `-d` give. A body without a type gets the one that it looks like. */
 export function readRequestFlags({ values }: Invocation): {

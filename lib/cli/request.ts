@@ -6,12 +6,12 @@ import { pipeline } from 'node:stream/promises'
 import type { Application } from '../core/application/application.js'
 import { isKnown, locate } from '../core/application/uris.js'
 import { LocalSource } from '../core/composition/local-source.js'
-import type { Logger } from '../core/http/logger.js'
+import { type Logger, STDERR_LOG } from '../core/http/logger.js'
 import type { Representation } from '../core/http/request-source.js'
 import { applicationOf } from '../fastify/restful.js'
 import { type Command, type Invocation, print, UsageError } from './command.js'
 import { withApis } from './entry-file.js'
-import { parseOrKeep, readIdentity, readRequestFlags, STDERR_LOG } from './request-flags.js'
+import { parseOrKeep, readIdentity, readRequestFlags } from './request-flags.js'
 
 export function requestCommand(method: string): Command {
   return {

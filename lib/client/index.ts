@@ -1,2 +1,2 @@
-export { paginate } from './paginate.js'
+export { type PaginateOptions, paginate } from './paginate.js'
 export { type SignedFetchOptions, signedFetch } from './signed-fetch.js'

@@ -8,6 +8,8 @@ export type SignedFetchOptions = (SignatureCredentials | TokenCredentials) & {
   fetch?: typeof fetch
 }
 
+const OPTIONS = ['keyId', 'secret', 'privateKey', 'header', 'requestTimeKey', 'fetch']
+
 /** A `fetch` that signs each request. It does not follow redirects, which would hand the signature on. */
 export function signedFetch(options: SignedFetchOptions): typeof fetch {
   const sign = signerFor(options)
@@ -43,6 +45,8 @@ export function signedFetch(options: SignedFetchOptions): typeof fetch {
 
 function signerFor(options: SignedFetchOptions): (draft: Draft) => Promise<void> {
   const { keyId, secret, privateKey } = options as Partial<SignatureCredentials & TokenCredentials>
+  const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name))
+  if (unknown) throw new TypeError(`signedFetch has no option "${unknown}". Use: ${OPTIONS.join(', ')}`)
   if (isSecret(privateKey) && keyId === undefined)
     return (draft) => signToken(draft, options as TokenCredentials)
   if (isSecret(secret) && typeof keyId === 'string' && /^[ -~]+$/.test(keyId)) {

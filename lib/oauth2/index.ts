@@ -1,6 +1,6 @@
 export type { AuthorizationRequest, Authorize } from './authorize-endpoint.js'
 export type { OAuth2Client } from './clients.js'
-export { JwtAuthentication } from './jwt-authentication.js'
+export { JwtAuthentication, type JwtAuthenticationOptions } from './jwt-authentication.js'
 export type {
   AccessToken,
   AuthorizationCode,
@@ -11,6 +11,6 @@ export type {
   OAuth2Model,
   RefreshToken,
 } from './model.js'
-export { OAuth2Authentication } from './oauth2-authentication.js'
+export { OAuth2Authentication, type OAuth2AuthenticationOptions } from './oauth2-authentication.js'
 export { type OAuth2ServerOptions, oauth2Server } from './server.js'
-export { StoreModel } from './store-model.js'
+export { StoreModel, type StoreModelOptions } from './store-model.js'

@@ -53,13 +53,17 @@ export class OperationWriter {
     const roles = endpoint.access.guards
       .filter((it) => it.roles.length > 0)
       .map((it) => `Needs one of the roles: ${it.roles.join(', ')}.`)
+    const listed = [
+      ...parameters.map((it) => this.#parameter(it)),
+      ...endpoint.requestHeaders.map((it) => ({ ...it, in: 'header', schema: { type: 'string' } })),
+    ]
     return {
       operationId,
       summary,
       description: [description, ...roles].filter(Boolean).join('\n\n') || undefined,
       deprecated,
       tags,
-      parameters: parameters.length > 0 ? parameters.map((it) => this.#parameter(it)) : undefined,
+      parameters: listed.length > 0 ? listed : undefined,
       requestBody: body && this.#requestBody(body, endpoint.description.validated),
       responses: { ...this.#successes(operation), ...this.#failures(operation) },
       security: this.#security.requirementsOf(endpoint.access.guards),

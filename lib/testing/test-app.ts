@@ -1,9 +1,10 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel'
-import Fastify, { type FastifyInstance } from 'fastify'
+import Fastify, { type FastifyBaseLogger, type FastifyInstance } from 'fastify'
 import { Client } from '../core/application/client.js'
 import type { RestfulOptions } from '../core/application/options.js'
 import { type Identity, isIdentity } from '../core/auth/process.js'
 import { type Binder, defineModule, type Module } from '../core/di/module.js'
+import { STDERR_LOG } from '../core/http/logger.js'
 import type { ResourceClient } from '../core/http/resource-client.js'
 import { applicationOf, OVERRIDES, type Restful, STARTED } from '../fastify/restful.js'
 import { restful } from '../plugin.js'
@@ -26,9 +27,19 @@ export interface TestApp extends ResourceClient, AsyncDisposable {
   close(): Promise<void>
 }
 
+// The answer to a test has no more of a 500's cause than a client's has.
+const LOGGER: FastifyBaseLogger = {
+  ...STDERR_LOG,
+  level: 'warn',
+  fatal: STDERR_LOG.error,
+  trace() {},
+  silent() {},
+  child: () => LOGGER,
+}
+
 /** Starts an API for a test, without a socket. Close it afterwards. */
 export async function createTestApp({ overrides = [], ...options }: TestAppOptions): Promise<TestApp> {
-  const app = Fastify({ forceCloseConnections: true })
+  const app = Fastify({ forceCloseConnections: true, loggerInstance: LOGGER })
   app.decorate(OVERRIDES, typeof overrides === 'function' ? [defineModule(overrides)] : [overrides].flat())
   // The API may be in a scope of its own, where `app` does not see it.
   const apis: Restful[] = []

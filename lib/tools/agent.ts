@@ -58,7 +58,7 @@ export type AgentEvent =
   | { type: 'tool_result'; id: string; tool: string; content: string; isError: boolean }
   | ({ type: 'confirmation_required'; id: string } & Confirmation)
   | { type: 'completed'; text: string }
-  | { type: 'error'; reason: 'step_limit' | 'cut_off' | 'aborted' | 'failed'; message: string }
+  | { type: 'error'; stopReason: 'step_limit' | 'cut_off' | 'aborted' | 'failed'; message: string }
 
 type CallResult = Extract<Message, { role: 'tool' }>['results'][number]
 
@@ -131,9 +131,9 @@ export class Agent {
       const signal = options.signal ? AbortSignal.any([options.signal, left]) : left
       const emit = (event: AgentEvent): Promise<void> => send(serverEvent(event, { event: event.type }))
       const last = await this.#converse(prompt, { signal, emit }).then(toLastEvent, (err): AgentEvent => {
-        if (signal.aborted) return { type: 'error', reason: 'aborted', message: 'The run was aborted' }
+        if (signal.aborted) return { type: 'error', stopReason: 'aborted', message: 'The run was aborted' }
         this.#client.log.error({ err }, 'The agent failed')
-        return { type: 'error', reason: 'failed', message: 'The assistant could not answer' }
+        return { type: 'error', stopReason: 'failed', message: 'The assistant could not answer' }
       })
       await emit(last)
     })
@@ -252,7 +252,7 @@ function failed({ id, name }: ToolCall, content: string): CallResult {
 function toLastEvent({ text, stopReason }: AgentResult): AgentEvent {
   if (stopReason === 'completed') return { type: 'completed', text }
   const message = stopReason === 'cut_off' ? 'The model’s reply was cut off' : 'The step limit was reached'
-  return { type: 'error', reason: stopReason, message }
+  return { type: 'error', stopReason, message }
 }
 
 // The user's own model or handler may not heed the signal.

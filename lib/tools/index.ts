@@ -2,6 +2,6 @@ export { Agent, type AgentEvent, type AgentOptions, type AgentResult, type Confi
 export { fromAiSdk } from './ai-sdk.js'
 export { collectTools, type ToolSelection } from './collect.js'
 export { answerConfirmation } from './confirmation.js'
-export { Exclude, Tool } from './decorators.js'
+export { Exclude, Tool, type ToolOptions } from './decorators.js'
 export type { LlmClient, LlmReply, LlmRequest, Message, ToolCall } from './llm.js'
 export type { ResourceTool, ToolResult } from './resource-tool.js'

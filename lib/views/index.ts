@@ -1,4 +1,4 @@
-export { type PropsOf, Template } from './decorators.js'
+export { type PropsOf, Template, type TemplateOptions } from './decorators.js'
 export type { ErrorPageProps, LayoutProps } from './default-pages.js'
 export { valuesOf } from './events.js'
 export { FieldMessage } from './fields.js'

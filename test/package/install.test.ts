@@ -8,7 +8,15 @@ import { samplesOf } from '../support/sources.js'
 // Packing rebuilds, which must not happen under the feet of the other tests.
 async function packACopy(t) {
   const cwd = scratchFolder(t)
-  for (const name of ['package.json', 'tsconfig.json', 'README.md', 'LICENSE', 'lib', 'docs']) {
+  for (const name of [
+    'package.json',
+    'tsconfig.json',
+    'rollup.config.js',
+    'README.md',
+    'LICENSE',
+    'lib',
+    'docs',
+  ]) {
     cpSync(join(ROOT, name), join(cwd, name), { recursive: true })
   }
   symlinkSync(join(ROOT, 'node_modules'), join(cwd, 'node_modules'))
@@ -67,7 +75,7 @@ test('from the tarball in an empty folder, restful init gives a project that sta
     env: { PORT: port },
     ready: /Try /,
   })
-  for (const path of ['notes', '_routes/assets/panel.css', '_routes/assets/panel/browser/main.js']) {
+  for (const path of ['notes', '_routes/assets/panel.css', '_routes/assets/panel.js']) {
     assert.equal((await fetch(`http://localhost:${port}/${path}`)).status, 200, path)
   }
   const redis = await run(

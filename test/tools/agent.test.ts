@@ -83,7 +83,7 @@ test('history is saved, restored and reset, and the step limit leaves it whole',
   )
   second.reset()
   assert.deepEqual(second.history, [])
-  assert.equal((await eventsOf(first.runStream('Loop'))).at(-1).reason, 'step_limit')
+  assert.equal((await eventsOf(first.runStream('Loop'))).at(-1).stopReason, 'step_limit')
 })
 
 test('an abort in mid-stream runs no further tool, and a failing model shows no detail', async (t) => {
@@ -101,7 +101,7 @@ test('an abort in mid-stream runs no further tool, and a failing model shows no 
     for await (const event of own.runStream('Write', controller))
       if (seen.push(event) && event.type === stopAt) controller.abort()
     assert.deepEqual(
-      [seen.map(({ type }) => type).join(' '), seen.at(-1).reason, notes.size],
+      [seen.map(({ type }) => type).join(' '), seen.at(-1).stopReason, notes.size],
       [types, 'aborted', size],
     )
     if (size === 2)
@@ -115,7 +115,7 @@ test('an abort in mid-stream runs no further tool, and a failing model shows no 
   })
   const broken = scripted(() => Promise.reject(new Error('key sk-123')))
   assert.deepEqual(await eventsOf(agent(broken).runStream('Hi')), [
-    { type: 'error', reason: 'failed', message: 'The assistant could not answer' },
+    { type: 'error', stopReason: 'failed', message: 'The assistant could not answer' },
   ])
 })
 

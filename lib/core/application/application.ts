@@ -167,7 +167,13 @@ export class Application implements Surroundings {
     if (match) runLifecycle(exchange as Exchange<Endpoint>, match.candidate.route.steps)
     else if (path === undefined)
       respondWithError(exchange, new HttpError(400, 'The path has a broken percent-escape'))
-    else respondWithError(exchange, refusalOf(this.callTable.allowedMethods(address)))
+    else {
+      const allowed = this.callTable.allowedMethods(address)
+      // An embed that is not found is left out, so nothing else would show a misspelt one.
+      if (call.parent && allowed.length === 0)
+        source.log.warn({ path }, 'A call within the process reached no route')
+      respondWithError(exchange, refusalOf(allowed))
+    }
     return exchange
   }
 

@@ -1,7 +1,7 @@
 import { Offer } from '../mapping/negotiation.js'
 import { describeAction } from '../presenter/action-description.js'
 import type { ActionPlan } from './action-plan.js'
-import type { Extension } from './extension.js'
+import type { DeclaredHeader, Extension } from './extension.js'
 import { prepareSteps } from './lifecycle.js'
 import type { Settings } from './settings.js'
 import type { Step } from './step.js'
@@ -9,6 +9,7 @@ import type { Step } from './step.js'
 /** A route, ready to run. */
 export interface Endpoint extends ActionPlan {
   readonly steps: readonly Step[]
+  readonly requestHeaders: readonly DeclaredHeader[]
 }
 
 /** Completes a plan with what the application's features add to it. */
@@ -35,6 +36,7 @@ export function toEndpoint(
     filter: embedded.length > 0 ? { ...plan.filter, embedded } : plan.filter,
     offer,
     description: describeAction(plan, offer.types, plan.access),
+    requestHeaders: hooks.flatMap(({ header }) => header ?? []),
     beforeSend: hooks.flatMap(({ beforeSend }) => beforeSend ?? []).reverse(),
     steps: prepareSteps(plan, settings.converters.length > 0, hooks).map(wrap),
   }

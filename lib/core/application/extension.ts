@@ -21,6 +21,8 @@ export interface RichFormat extends Format {
 
 /** Steps that a feature adds to one action's lifecycle. */
 export interface Hooks {
+  /** A request header that they read, for OpenAPI. */
+  readonly header?: DeclaredHeader
   /** Before validation. It may answer in the action's place, by `exchange.isAnswered`. */
   readonly afterInput?: Step
   /** Before the output schema, so it sees all that the action made. */
@@ -29,6 +31,12 @@ export interface Hooks {
   readonly afterOutput?: Step
   /** May replace a response that is about to be sent, errors included. Hooks run from the last to the first. */
   beforeSend?(exchange: Exchange<ActionPlan>, representation: Representation): MaybePromise<Representation>
+}
+
+export interface DeclaredHeader {
+  readonly name: string
+  readonly description: string
+  readonly required: boolean
 }
 
 /** A link relation that an action declares. */

@@ -1,4 +1,5 @@
 import type { Container } from '../di/container.js'
+import { assertNoParameters } from '../di/injectable.js'
 import { Lifetime } from '../di/lifetime.js'
 import { messageOf, StartupError, startupError } from '../errors/startup-error.js'
 import type { Logger } from '../http/logger.js'
@@ -19,6 +20,7 @@ export async function constructEverything(
 ): Promise<void> {
   const trial = { lifetime: new Lifetime() }
   const construct = (type: PresenterClass): ResourcePresenter => {
+    assertNoParameters(type)
     try {
       return container.construct(type, trial)
     } catch (cause) {

@@ -11,7 +11,15 @@ export interface Identity {
 }
 
 /** An identity as a presenter gets it, with whatever else its process put on it. */
-export type CallerIdentity = Identity & { readonly [member: string]: unknown }
+export interface CallerIdentity extends Identity {
+  /** With OAuth2 or a JWT: the application that the token was issued to. */
+  readonly clientId?: string
+  /** With OAuth2: whether `id` is that application's, and not a user's. */
+  readonly isClient?: boolean
+  /** With a JWT. */
+  readonly claims?: { readonly [name: string]: unknown }
+  readonly [member: string]: unknown
+}
 
 /** An OpenAPI security scheme, such as `{ type: 'apiKey', in: 'header', name: 'X-Key' }`. */
 export type SecurityScheme = { readonly type: string; readonly [member: string]: unknown }

@@ -135,7 +135,7 @@ async function readAsPhp(
   const tried = [...(raw === undefined ? [] : [String(raw)]), ...texts]
   const shapes = tried.map((text) => ({ bytes: Buffer.byteLength(text), shape: shapeOf(text) }))
   source.log.debug({ tried: shapes }, 'The token fits none of the texts that could have been signed')
-  throw CHECKS.refusal('mismatch', 'the token must cover all of the query and the body')
+  throw CHECKS.refusal('mismatch', 'check the key, and that the token covers all of the query and the body')
 }
 
 function timeOf({ source, app }: AuthContext, body: unknown, key: string): number {

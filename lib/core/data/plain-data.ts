@@ -26,7 +26,20 @@ function simplifyCollection(value: unknown): unknown {
   }
   if (value instanceof Date || value instanceof Uint8Array || typeof value === 'bigint')
     return simplify(value)
+  // JSON would show these as {}, and their data would be lost.
+  if (value instanceof Promise) throw new TypeError('The resource holds a promise. Await it')
+  if (isIterator(value))
+    throw new TypeError(
+      'The resource holds an iterator. Give a list, or return an async generator as the whole resource',
+    )
   return value
+}
+
+function isIterator(value: unknown): boolean {
+  return (
+    typeof (value as Partial<Iterator<unknown>> | null | undefined)?.next === 'function' &&
+    (Symbol.iterator in (value as object) || Symbol.asyncIterator in (value as object))
+  )
 }
 
 /** Copies an action's data as plain data, with each key outside a dictionary passed through `rename`. */
@@ -66,8 +79,10 @@ function copy(
 /** Whether `simplify` would leave it as it is. */
 export function isBare(data: object | null): boolean {
   if (data === null) return true
+  const prototype = Object.getPrototypeOf(data)
   return (
-    (data.constructor === Object || data.constructor === Array) && (data as DataRecord).toJSON === undefined
+    (prototype === Object.prototype || prototype === Array.prototype) &&
+    (data as DataRecord).toJSON === undefined
   )
 }
 

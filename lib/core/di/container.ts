@@ -2,7 +2,7 @@ import { isThenable } from '../data/maybe-promise.js'
 import { startupError } from '../errors/startup-error.js'
 import type { Binding, Bindings } from './bindings.js'
 import { injecting } from './inject.js'
-import { scopeOfInjectable } from './injectable.js'
+import { assertNoParameters, scopeOfInjectable } from './injectable.js'
 import { INTERCEPTORS, type Interceptor, type InterceptorReference, isInterceptor } from './interceptor.js'
 import { Lifetime } from './lifetime.js'
 import type { Scope } from './module.js'
@@ -206,6 +206,7 @@ export class Container implements Injector {
     const scope = scopeOfInjectable(key)
     const name = nameOfKey(key)
     if (!scope) throw startupError('RK_BINDING_MISSING', name, [...site.chain, name].join(' -> '))
+    assertNoParameters(key as new () => unknown)
     const binding: Binding = { key, scope, implementation: key as new () => unknown }
     this.#bindings.set(key, binding)
     return binding

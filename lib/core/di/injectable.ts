@@ -1,5 +1,6 @@
 import { Annotation, type ClassAnnotator } from '../data/annotation.js'
 import { checkOptions } from '../errors/option-checks.js'
+import { startupError } from '../errors/startup-error.js'
 import { SCOPE, type Scope } from './module.js'
 
 const INJECTABLE = new Annotation<{ scope?: Scope }>('@Injectable')
@@ -17,4 +18,9 @@ export function scopeOfInjectable(key: unknown): Scope | undefined {
   const [options] = INJECTABLE.ofClass(key)
   if (options) checkOptions(`@Injectable on ${key.name}`, options, { scope: SCOPE })
   return options && (options.scope ?? 'singleton')
+}
+
+/** Constructor injection, as NestJS has it, would leave them `undefined` until a request found out. */
+export function assertNoParameters(type: new () => unknown): void {
+  if (type.length > 0) throw startupError('RK_CONSTRUCTOR_PARAMETERS', type.name)
 }

@@ -60,8 +60,9 @@ export const SECONDS: OptionCheck = check(
 
 /** Fails start-up on an unknown, missing or ill-typed option. `undefined` counts as left out. */
 export function checkOptions(where: string, options: unknown, checks: Record<string, OptionCheck>): void {
-  if (!isRecord(options)) throw startupError('RK_OPTION_INVALID', where, 'options', 'an object')
   const names = Object.keys(checks)
+  if (!isRecord(options))
+    throw startupError('RK_OPTION_INVALID', where, 'options', `an object: { ${names.join(', ')} }`)
   for (const name of Object.keys(options)) {
     if (names.includes(name)) continue
     const meant = closestTo(name, names)
@@ -70,6 +71,13 @@ export function checkOptions(where: string, options: unknown, checks: Record<str
   }
   for (const [name, { expected, accepts, isRequired }] of Object.entries(checks)) {
     const value = options[name]
+    if (value === undefined && isRequired && name in options)
+      throw startupError(
+        'RK_OPTION_INVALID',
+        where,
+        name,
+        `${expected}; it is undefined, as an unset environment variable is`,
+      )
     if (value === undefined ? isRequired : !accepts(value)) {
       throw startupError('RK_OPTION_INVALID', where, name, expected)
     }

@@ -69,12 +69,15 @@ const CATALOGUE = {
     `The provider of ${name} is async, but only singletons may be. Make it a singleton, or make the provider synchronous.`,
   RK_BINDING_INCOMPLETE: (name: string) =>
     `bind(${name}) does not say what to provide. Follow it with .to(), .toInstance() or .toProvider().`,
+  RK_CONSTRUCTOR_PARAMETERS: (name: string) =>
+    `The constructor of ${name} has parameters, and nothing would be passed. Use inject() in a field, or as a parameter's default.`,
   RK_INJECT_OUTSIDE: (name: string) =>
     `inject(${name}) was called when nothing was being constructed. Call it in a field initialiser, a constructor, or a provider before its first await.`,
 } satisfies Record<string, (...details: string[]) => string>
 
 type Catalogue = typeof CATALOGUE
 
+/** A mistake that start-up has found. Its `code` starts with `RK_`. */
 export class StartupError extends Error {
   override readonly name: string = 'StartupError'
   readonly code: string

@@ -106,6 +106,13 @@ function defineAction(
     const places = 'method that has a route decorator, or whose name starts with "action"'
     throw startupError('RK_DECORATOR_MISPLACED', decorator, `${type.name}.${methodName}`, places)
   }
+  if (routes.some(({ mask }) => typeof mask !== 'string'))
+    throw startupError(
+      'RK_OPTION_INVALID',
+      `${type.name}.${methodName}`,
+      'mask',
+      "text such as 'notes/<id>', or '' for the prefix alone",
+    )
   for (const given of [options, ...routes.map((route) => route.options)]) {
     checkOptions(`${type.name}.${methodName}`, given, ACTION_OPTIONS)
   }
