@@ -2,6 +2,8 @@ import type { IncomingHttpHeaders } from 'node:http'
 import type { Readable } from 'node:stream'
 import type { FastifyInstance, FastifyRequest } from 'fastify'
 
+import { Mime } from '../core/mapping/mapper.js'
+
 const BODY_STREAM = Symbol('restful.bodyStream')
 const WELL_FORMED_TYPE = /^[\w!#$&^.+-]+\/[\w!#$&^.+-]+ *(?:;|$)/
 
@@ -27,5 +29,5 @@ export function bodyStreamOf(request: WithBodyStream): Readable | undefined {
 /** Fastify refuses a malformed `Content-Type` at once, even if there is no body for it to describe. */
 export function dropMalformedType(headers: IncomingHttpHeaders): void {
   const type = headers['content-type']
-  if (type !== undefined && !WELL_FORMED_TYPE.test(type)) delete headers['content-type']
+  if (type !== undefined && type !== Mime.JSON && !WELL_FORMED_TYPE.test(type)) delete headers['content-type']
 }

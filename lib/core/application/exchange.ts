@@ -88,6 +88,7 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
   usedLifetime: Lifetime | undefined
   usedAuthentication: RequestAuthentication | undefined
   protocolKey: string | undefined
+  spent: string[] | undefined
   #isUnheard = false
   #blank: DataRecord | undefined
   #request: IncomingRequest | undefined

@@ -75,7 +75,10 @@ export class RequestAuthentication implements Authentication {
   async gather(
     processes: readonly AuthenticationProcess[],
   ): Promise<{ error: HttpError; hasCredentials: boolean } | undefined> {
-    for (const process of processes) await this.#pass({ processes: [process], scopes: [], roles: [] })
+    for (const process of processes) {
+      if (!this.#outcomes.has(process)) this.#outcomes.set(process, await this.#run(process))
+      this.#admits(process, { processes, scopes: [], roles: [] })
+    }
     for (const process of this.proofs.keys()) this.#assertNotForged(process)
     const error =
       this.proofs.size === 0 &&
@@ -87,7 +90,13 @@ export class RequestAuthentication implements Authentication {
   async #passGuards(): Promise<CallerIdentity | undefined> {
     let denial: HttpError | undefined
     for (const guard of this.guards) {
-      const refusal = await this.#pass(guard)
+      let isPassed = false
+      for (const process of guard.processes) {
+        if (!this.#outcomes.has(process)) this.#outcomes.set(process, await this.#run(process))
+        isPassed = this.#admits(process, guard)
+        if (isPassed) break
+      }
+      const refusal = isPassed ? undefined : (this.#forbid(guard) ?? this.#refuseStranger(guard))
       if (refusal?.statusCode === 401) throw refusal
       denial ??= refusal
     }
@@ -97,17 +106,24 @@ export class RequestAuthentication implements Authentication {
     return this.identity
   }
 
-  async #pass(guard: Guard): Promise<HttpError | undefined> {
-    const { request } = this.#context
-    let denial: HttpError | undefined
+  #admits(process: AuthenticationProcess, guard: Guard): boolean {
+    const identity = this.#identityBy(process)
+    if (!identity || !hasRights(identity, guard)) return false
+    this.proofs.set(process, identity)
+    return true
+  }
+
+  #forbid(guard: Guard): HttpError | undefined {
     for (const process of guard.processes) {
-      if (!this.#outcomes.has(process)) this.#outcomes.set(process, await this.#run(process))
-      const outcome = this.#outcomes.get(process)
-      if (!outcome || outcome instanceof HttpError) continue
-      if (hasRights(outcome, guard)) return void this.proofs.set(process, outcome)
-      denial ??= forbidden(outcome, guard, challengeOf(process, request))
+      const identity = this.#identityBy(process)
+      if (identity) return forbidden(identity, guard, challengeOf(process, this.#context.request))
     }
-    return denial ?? this.#refuseStranger(guard)
+    return undefined
+  }
+
+  #identityBy(process: AuthenticationProcess): CallerIdentity | undefined {
+    const outcome = this.#outcomes.get(process)
+    return outcome instanceof HttpError ? undefined : outcome
   }
 
   async #run(process: AuthenticationProcess): Promise<Outcome> {

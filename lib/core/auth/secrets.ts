@@ -1,5 +1,6 @@
-import { createHmac, hash, timingSafeEqual } from 'node:crypto'
+import { hash, timingSafeEqual } from 'node:crypto'
 import { check, type OptionCheck } from '../errors/option-checks.js'
+import { isHmacOf } from './hmac.js'
 
 /** Text counts as its UTF-8 bytes. */
 export type Secret = string | Uint8Array
@@ -20,10 +21,10 @@ export function isSignedWith(
   text: string | Buffer,
   signature: Uint8Array,
 ): boolean {
-  return (Array.isArray(secrets) ? secrets : [secrets]).some((secret) => {
-    const expected = createHmac('sha256', secret).update(text).digest()
-    return expected.length === signature.length && timingSafeEqual(expected, signature)
-  })
+  const bytes = typeof text === 'string' ? Buffer.from(text) : text
+  return Array.isArray(secrets)
+    ? secrets.some((secret) => isHmacOf(bytes, secret, signature))
+    : isHmacOf(bytes, secrets as Secret, signature)
 }
 
 /** Compares in a time that tells nothing of either text, its length included. */

@@ -1,4 +1,5 @@
 import { TOKEN_DEFAULTS } from '../../signing/token-defaults.js'
+import { isThenable } from '../data/maybe-promise.js'
 import { getOwn, isPlainRecord } from '../data/records.js'
 import { HttpError } from '../errors/http-error.js'
 import { check, checkOptions, FLAG, TEXT, withDefaults } from '../errors/option-checks.js'
@@ -23,7 +24,7 @@ export interface SecuredAuthenticationOptions extends SecurityOptions {
   name?: string
 }
 
-type Configuration = Security & { privateKey: Secret | readonly Secret[] }
+type Configuration = Security & { privateKey: Secret | readonly Secret[]; headerKey: string }
 
 const CHECKS = new SignedChecks('HMAC-Token')
 const TOKEN = /^[\da-f]{64}$/i
@@ -60,10 +61,10 @@ export class SecuredAuthentication implements AuthenticationProcess {
 
   async authenticate(request: ResourceRequest): Promise<Identity | undefined> {
     const context = contextOf(request)
-    const { privateKey, header, requestTimeKey, requestTimeout } = this.#configure(
+    const { privateKey, headerKey, requestTimeKey, requestTimeout } = this.#configure(
       context.app.settings.security,
     )
-    const token = request.headers[header.toLowerCase()]
+    const token = request.headers[headerKey]
     if (!token) return undefined
     if (typeof token !== 'string' || !TOKEN.test(token))
       throw CHECKS.refusal('mismatch', 'a token is 64 hexadecimal digits')
@@ -73,9 +74,9 @@ export class SecuredAuthentication implements AuthenticationProcess {
     const bytes = await context.body.bytes()
     const fits = (text: string | Buffer): boolean => isSignedWith(privateKey, text, signature)
     const raw = rawText(context, bytes)
-    const { value, files } = await (raw !== undefined && fits(raw)
-      ? context.body.parse()
-      : readAsPhp(context, bytes, raw, fits))
+    const parsing =
+      raw !== undefined && fits(raw) ? context.body.parseRead() : readAsPhp(context, bytes, raw, fits)
+    const { value, files } = isThenable(parsing) ? await parsing : parsing
     if (files.length > 0) throw unsignedFile()
     const secondsLeft = CHECKS.assertFresh(timeOf(context, value, requestTimeKey), requestTimeout)
     if (this.#options.singleUse) await CHECKS.spendOnce(context, 'token', hashOf(signature), secondsLeft)
@@ -100,6 +101,7 @@ export class SecuredAuthentication implements AuthenticationProcess {
         `${SECRETS.expected}, here or in the "security" option`,
       )
     }
+    configuration.headerKey = configuration.header.toLowerCase()
     this.#configurations.set(security, configuration)
     this.#header = configuration.header
     return configuration
@@ -108,8 +110,9 @@ export class SecuredAuthentication implements AuthenticationProcess {
 
 // Otherwise a stranger could make us hold a whole upload, only to refuse it.
 function assertNoLargeUpload({ body, source, app }: AuthContext): void {
-  const size = Number(source.headers['content-length'] ?? Number.POSITIVE_INFINITY)
-  if (source.body && body.mapper === multipartMapper && size > app.settings.limits.body) throw unsignedFile()
+  if (!source.body || body.mapper !== multipartMapper) return
+  if (Number(source.headers['content-length'] ?? Number.POSITIVE_INFINITY) > app.settings.limits.body)
+    throw unsignedFile()
 }
 
 /** For a token that is not over the text as it was sent. */

@@ -27,7 +27,9 @@ export interface SignatureAuthenticationOptions {
 const CHECKS = new SignedChecks('Signature')
 // A proxy may add its own beside the client's, but each one costs a look-up.
 const MOST_SIGNATURES = 4
-const PARAMETERS = ['keyid', 'created', 'nonce', 'expires', 'alg']
+const TARGET = ['@method', '@target-uri']
+const TARGET_IN_PARTS = ['@method', '@authority', '@path', '@query']
+const BODY = ['content-type', 'content-digest']
 const DIGESTS = { 'sha-256': 'sha256', 'sha-512': 'sha512' }
 // An unknown id costs the same work and gets the same answer as a wrong secret.
 const NOBODYS_SECRET = randomBytes(32)
@@ -123,9 +125,11 @@ function parametersOf({ parameters }: MessageSignature): {
   nonce: string
   expires: number
 } {
-  const [keyId, created, nonce, expires = Number.POSITIVE_INFINITY, alg = 'hmac-sha256'] = PARAMETERS.map(
-    (name) => parameters.get(name),
-  )
+  const keyId = parameters.get('keyid')
+  const created = parameters.get('created')
+  const nonce = parameters.get('nonce')
+  const expires = parameters.get('expires') ?? Number.POSITIVE_INFINITY
+  const alg = parameters.get('alg') ?? 'hmac-sha256'
   const areNamed = typeof keyId === 'string' && typeof nonce === 'string' && keyId !== '' && nonce !== ''
   if (!areNamed || typeof created !== 'number' || !Number.isInteger(created) || typeof expires !== 'number') {
     throw CHECKS.refusal(
@@ -138,20 +142,19 @@ function parametersOf({ parameters }: MessageSignature): {
 }
 
 function assertCoversTarget(signature: MessageSignature, { source }: AuthContext): void {
-  const inParts = !signature.covered.includes('@target-uri')
+  const target = signature.covered.includes('@target-uri') ? TARGET : TARGET_IN_PARTS
   const isOverridden = source.headers[METHOD_OVERRIDE_HEADER] !== undefined
-  assertCovers(signature, [
-    '@method',
-    ...(inParts ? ['@authority', '@path', '@query'] : []),
-    ...(isOverridden ? [METHOD_OVERRIDE_HEADER] : []),
-  ])
+  assertCovers(signature, isOverridden ? [...target, METHOD_OVERRIDE_HEADER] : target)
 }
 
 function assertCoversBody(signature: MessageSignature, bytes: Buffer, { source }: AuthContext): void {
-  if (bytes.length > 0) assertCovers(signature, ['content-type', 'content-digest'])
+  if (bytes.length > 0) assertCovers(signature, BODY)
   if (!signature.covered.includes('content-digest')) return
 
-  const digests = byteSequencesOf(source.headers['content-digest']).filter(([name]) => getOwn(DIGESTS, name))
+  const header = source.headers['content-digest']
+  // The usual spelling needs no parser.
+  if (header === `sha-256=:${hash('sha256', bytes, 'base64')}:`) return
+  const digests = byteSequencesOf(header).filter(([name]) => getOwn(DIGESTS, name))
   if (digests.length === 0) throw CHECKS.refusal('missing', 'Content-Digest needs a sha-256 or a sha-512')
   for (const [name, digest] of digests) {
     if (hash(getOwn(DIGESTS, name) as string, bytes, 'base64') !== digest?.toString('base64'))
@@ -160,9 +163,9 @@ function assertCoversBody(signature: MessageSignature, bytes: Buffer, { source }
 }
 
 function assertCovers({ covered }: MessageSignature, needed: readonly string[]): void {
+  if (needed.every((name) => covered.includes(name))) return
   const lacking = needed.filter((name) => !covered.includes(name))
-  if (lacking.length > 0)
-    throw CHECKS.refusal('missing', `the signature must also cover ${lacking.join(', ')}`)
+  throw CHECKS.refusal('missing', `the signature must also cover ${lacking.join(', ')}`)
 }
 
 // The origin is no secret, and behind a proxy it is what usually differs.

@@ -48,13 +48,15 @@ function readCanonical(header: string): SignatureInput | undefined {
   if (!match) return undefined
   const [, label = '', serialized = '', list = '', text = ''] = match
   const parameters = new Map<string, unknown>()
-  for (const pair of text.split(';').slice(1)) {
-    const equals = pair.indexOf('=')
-    const name = pair.slice(0, equals)
+  for (let start = 0, end = 0; start < text.length; start = end) {
+    const equals = text.indexOf('=', start)
+    end = text.indexOf(';', equals)
+    if (end < 0) end = text.length
+    const name = text.slice(start + 1, equals)
     if (parameters.has(name)) return undefined
     parameters.set(
       name,
-      pair[equals + 1] === '"' ? pair.slice(equals + 2, -1) : Number(pair.slice(equals + 1)),
+      text[equals + 1] === '"' ? text.slice(equals + 2, end - 1) : Number(text.slice(equals + 1, end)),
     )
   }
   return { label, coverage: coverageOfList(list), parameters, serialized }

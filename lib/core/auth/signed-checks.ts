@@ -54,7 +54,7 @@ export class SignedChecks {
     if (!(await context.app.settings.store.add(key, '1', secondsLeft + CLOCK_MARGIN))) {
       throw this.refusal('replay', 'this signature has been used. Sign each request anew')
     }
-    context.spent = [...(context.spent ?? []), key]
+    context.spent = context.spent ? [...context.spent, key] : [key]
   }
 }
 

@@ -3,8 +3,8 @@ import { onDemand } from '../data/on-demand.js'
 
 export const fieldsLibrary: () => typeof import('structured-headers') = onDemand('structured-headers')
 
-// Nearly every such header has one member in its canonical spelling, which needs no parser.
-const ONE_BYTE_SEQUENCE = /^([a-z][a-z\d-]*)=:((?:[A-Za-z\d+/]{4})*(?:[A-Za-z\d+/]{3}=|[A-Za-z\d+/]{2}==)?):$/
+// Nearly every such header has one member of 32 bytes in its canonical spelling, which needs no parser.
+const ONE_BYTE_SEQUENCE = /^([a-z][a-z\d-]*)=:([A-Za-z\d+/]{43}=):$/
 
 /** A structured field (RFC 8941). Empty if it is absent or malformed. */
 export function dictionaryOf(header: string | string[] | undefined): Dictionary {

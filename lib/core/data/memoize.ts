@@ -15,16 +15,18 @@ export function once<Value>(compute: () => Value): () => Value {
  * the recency bookkeeping of an LRU would cost more than the work that is saved.
  */
 export function memoize<Value>(compute: (text: string) => Value): (text: string) => Value {
-  const known = new Map<string, Value>()
+  const known = new Map<string, { key: string; value: Value }>()
+  // A header is mostly the same as last time, and comparing it is cheaper than hashing it.
+  let last: { key: string; value: Value } | undefined
   return (text) => {
-    const remembered = known.get(text)
-    if (remembered !== undefined) return remembered
+    if (last?.key !== text) last = known.get(text)
+    if (last) return last.value
     if (text.length > LONGEST_KEY) return compute(text)
     // The copy lets go of the request body that a sliced string would keep alive.
     const key = structuredClone(text)
     const value = compute(key)
     if (known.size >= MOST_ENTRIES) known.clear()
-    known.set(key, value)
+    known.set(key, { key, value })
     return value
   }
 }

@@ -78,6 +78,16 @@ export class RequestBody {
     return this.#parsing
   }
 
+  /** As `parse()`, for after `bytes()`: it needs no promise for JSON. */
+  parseRead(): MaybePromise<ParsedBody> {
+    return (
+      this.parsed ??
+      (this.#bytes && this.mapper === jsonMapper && !this.#isStillEncoded
+        ? this.#map(this.#bytes)
+        : this.parse())
+    )
+  }
+
   /** As `parse()`, but it calls back as the last chunk arrives. A promise here would cost a small POST a tenth of its time. */
   whenParsed(done: () => void, fail: (error: unknown) => void): void {
     if (this.#parsing || this.mapper === multipartMapper) this.parse().then(done, fail)

@@ -5,6 +5,7 @@ import type { Shape } from './shape.js'
 
 /** A copy without the keys that the shape does not declare, and with its dictionaries marked. */
 export function prune(data: unknown, shape: Shape, depth = 0): unknown {
+  if (typeof data !== 'object' && typeof data !== 'bigint') return data
   const { types } = shape
   if (types.size === 0 || types.has(data instanceof Date ? 'date' : typeof data === 'bigint' ? 'bigint' : ''))
     return data
@@ -20,7 +21,7 @@ export function prune(data: unknown, shape: Shape, depth = 0): unknown {
   const record: DataRecord = {}
   for (const key of variant.isOpen ? new Set([...variant.names, ...Object.keys(value)]) : variant.names) {
     // A getter of the value's class counts; what every object inherits does not.
-    const member = key in Object.prototype && !Object.hasOwn(value, key) ? undefined : value[key]
+    const member = Object.hasOwn(value, key) || !(key in Object.prototype) ? value[key] : undefined
     if (member !== undefined) setOwn(record, key, prune(member, variant.member(key), depth + 1))
   }
   return variant.isDictionary || isVerbatim(value) ? verbatim(record) : record

@@ -45,7 +45,9 @@ export class FieldNode implements Field {
     }
     const rule = { name, definition, message, args }
     // This runs on each request, and a push would make room for sixteen more.
-    this.rules = this.rules === NO_RULES ? [rule] : this.rules.concat(rule)
+    const { rules } = this
+    this.rules =
+      rules.length === 0 ? [rule] : rules.length === 1 ? [rules[0] as AppliedRule, rule] : [...rules, rule]
     return this
   }
 

@@ -12,45 +12,76 @@ export function toCodeData(
   convention: Convention,
   isTextual: boolean,
 ): unknown {
-  const { toWire, toCode } = convention
-  if (!shape && !toCode) return data
+  return shape || convention.toCode ? convert(data, shape, convention, isTextual, false) : data
+}
 
-  const convert = (given: unknown, shape: Shape | undefined, isNamed: boolean): unknown => {
-    const value = shape && isTextual ? castToList(given, shape, isNamed) : given
-    if (Array.isArray(value)) return value.map((item, index) => convert(item, shape?.item(index), false))
-    if (isPlainRecord(value)) return convertRecord(value, shape)
-    if (!shape) return value
-    return isTextual && typeof value === 'string' ? castText(value, shape) : castJson(value, shape)
+function convert(
+  given: unknown,
+  shape: Shape | undefined,
+  convention: Convention,
+  isTextual: boolean,
+  isNamed: boolean,
+): unknown {
+  const value = shape && isTextual ? castToList(given, shape, isNamed) : given
+  if (typeof value === 'object') {
+    if (Array.isArray(value)) return convertList(value, shape, convention, isTextual)
+    if (isPlainRecord(value)) return convertRecord(value, shape, convention, isTextual)
   }
+  if (!shape) return value
+  return isTextual && typeof value === 'string' ? castText(value, shape) : castJson(value, shape)
+}
 
-  const convertRecord = (source: DataRecord, shape: Shape | undefined): DataRecord => {
-    const record: DataRecord = {}
-    const declared = toWire && toCode && shape?.namesByWire(toWire)
-    const nameOf = (key: string): string => {
-      if (!toCode || shape?.isDictionary) return key
-      return declared?.get(key) ?? (shape?.declares(key) ? key : toCode(key))
-    }
-    for (const key of Object.keys(source)) {
-      const name = nameOf(key)
-      if (toCode && Object.hasOwn(record, name)) {
-        const first = Object.keys(source).find((other) => nameOf(other) === name) as string
-        throw new HttpError(
-          400,
-          `The keys ${quote(first)} and ${quote(key)} name the same field. Send only one`,
-        )
-      }
-      setOwn(record, name, source[key])
-    }
-    const variant = shape?.variantFor(record)
-    for (const name of Object.keys(record)) {
-      const value = convert(record[name], variant?.member(name), true)
-      if (value === undefined) delete record[name]
-      else setOwn(record, name, value)
-    }
-    return shape?.isDictionary ? verbatim(record) : record
+function convertList(
+  items: unknown[],
+  shape: Shape | undefined,
+  convention: Convention,
+  isTextual: boolean,
+): unknown[] {
+  return items.map((item, index) => convert(item, shape?.item(index), convention, isTextual, false))
+}
+
+function convertRecord(
+  source: DataRecord,
+  shape: Shape | undefined,
+  convention: Convention,
+  isTextual: boolean,
+): DataRecord {
+  const record = withCodeKeys(source, shape, convention)
+  const variant = shape?.variantFor(record)
+  for (const name of Object.keys(record)) {
+    const given = record[name]
+    const value = convert(given, variant?.member(name), convention, isTextual, true)
+    if (value === undefined) delete record[name]
+    else if (value !== given) setOwn(record, name, value)
   }
+  return shape?.isDictionary ? verbatim(record) : record
+}
 
-  return convert(data, shape, false)
+/** Always a copy. */
+function withCodeKeys(source: DataRecord, shape: Shape | undefined, convention: Convention): DataRecord {
+  const keys = Object.keys(source)
+  let same = 0
+  while (same < keys.length && nameOf(keys[same] as string, shape, convention) === keys[same]) same++
+  if (same === keys.length) return { ...source }
+
+  const record: DataRecord = {}
+  for (const key of keys) {
+    const name = nameOf(key, shape, convention)
+    if (Object.hasOwn(record, name)) {
+      const first = keys.find((other) => nameOf(other, shape, convention) === name) as string
+      throw new HttpError(
+        400,
+        `The keys ${quote(first)} and ${quote(key)} name the same field. Send only one`,
+      )
+    }
+    setOwn(record, name, source[key])
+  }
+  return record
+}
+
+function nameOf(key: string, shape: Shape | undefined, { toWire, toCode }: Convention): string {
+  if (!toCode || shape?.isDictionary) return key
+  return (toWire && shape?.namesByWire(toWire).get(key)) ?? (shape?.declares(key) ? key : toCode(key))
 }
 
 /** A path into the input, as the client spells it. */

@@ -1,12 +1,12 @@
 import type { Convention } from '../conventions/convention.js'
 import type { Limits } from '../data/limits.js'
-import { andThen, type MaybePromise } from '../data/maybe-promise.js'
+import { isThenable, type MaybePromise } from '../data/maybe-promise.js'
 import type { UploadedFile } from '../data/media.js'
 import { type DataRecord, isPlainRecord, valueAt } from '../data/records.js'
 import { HttpError } from '../errors/http-error.js'
 import type { ParsedBody } from '../mapping/request-body.js'
 import { prune } from '../schema/prune.js'
-import type { CompiledSchema, Issue } from '../schema/schema.js'
+import type { CompiledSchema, Issue, Verdict } from '../schema/schema.js'
 import { type Field, FieldNode } from './field.js'
 import { toCodeData, toWirePath } from './incoming-data.js'
 import type { Input } from './input.js'
@@ -102,27 +102,11 @@ export class RequestInput implements Input {
   applySchema(params: DataRecord): MaybePromise<unknown> {
     const { schema } = this.#settings
     if (!schema) return params
-    const { takes, gives } = schema
-    const given = Object.entries(params)
-    const declared = given.filter(([name]) => !takes || takes.declares(name))
-    const declaredParams =
-      declared.length > 0 ? toCodeData(Object.fromEntries(declared), takes, {}, true) : undefined
     const { body } = this
-    const isWhole = !isPlainRecord(body)
-    const candidate = isWhole ? body : { ...this.#schemaQuery, ...body, ...(declaredParams as DataRecord) }
-
-    if (!isWhole) this.#dropProtocolKey(candidate as DataRecord)
-    return andThen(schema.validate(candidate), (verdict) => {
-      if (verdict.issues) {
-        this.#issues = this.#issues.concat(verdict.issues)
-        return params
-      }
-      const value = schema.makesValue || !gives ? verdict.value : prune(verdict.value, gives)
-      this.#schemaValue = value
-      if (!isPlainRecord(value)) return value
-      const unchecked = given.filter(([name]) => !takes?.declares(name) && (takes || !(name in value)))
-      return unchecked.length === 0 ? value : { ...value, ...Object.fromEntries(unchecked) }
-    })
+    const verdict = schema.validate(isPlainRecord(body) ? this.#candidateFor(schema, body, params) : body)
+    return isThenable(verdict)
+      ? verdict.then((it) => this.#argumentFrom(it, schema, params))
+      : this.#argumentFrom(verdict, schema, params)
   }
 
   /** Runs the declared rules, and throws if anything so far was wrong. */
@@ -151,6 +135,29 @@ export class RequestInput implements Input {
         ? `. Only the first ${limits.errors} errors are listed (limits.errors)`
         : ''
     throw new HttpError(422, `Validation Failed: check ${listed}${cut}`, { errors })
+  }
+
+  #candidateFor({ takes }: CompiledSchema, body: DataRecord, params: DataRecord): DataRecord {
+    const declared = pickParams(params, (name) => !takes || takes.declares(name))
+    const query = this.#schemaQuery
+    const candidate =
+      query || declared
+        ? { ...query, ...body, ...(declared && (toCodeData(declared, takes, {}, true) as DataRecord)) }
+        : { ...body }
+    this.#dropProtocolKey(candidate)
+    return candidate
+  }
+
+  #argumentFrom(verdict: Verdict, { takes, gives, makesValue }: CompiledSchema, params: DataRecord): unknown {
+    if (verdict.issues) {
+      this.#issues = this.#issues.concat(verdict.issues)
+      return params
+    }
+    const value = makesValue || !gives ? verdict.value : prune(verdict.value, gives)
+    this.#schemaValue = value
+    if (!isPlainRecord(value)) return value
+    const unchecked = pickParams(params, (name) => (takes ? !takes.declares(name) : !(name in value)))
+    return unchecked ? { ...value, ...unchecked } : value
   }
 
   #dropProtocolKey(candidate: DataRecord): void {
@@ -226,4 +233,15 @@ export class RequestInput implements Input {
     const bySchema = this.#schemaValue as DataRecord | undefined
     return byRules && isPlainRecord(bySchema) ? { ...byRules, ...bySchema } : (bySchema ?? byRules ?? {})
   }
+}
+
+/** `undefined` for none. */
+function pickParams(params: DataRecord, isWanted: (name: string) => boolean): DataRecord | undefined {
+  let picked: DataRecord | undefined
+  for (const name in params) {
+    if (!isWanted(name)) continue
+    picked ??= {}
+    picked[name] = params[name]
+  }
+  return picked
 }
