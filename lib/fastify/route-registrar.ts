@@ -1,4 +1,5 @@
 import type { FastifyInstance, HTTPMethods, onRequestHookHandler, RouteOptions } from 'fastify'
+import type { DataRecord } from '../core/data/records.js'
 import type { RouteUrls } from './route-urls.js'
 
 const PLACEMENT = Symbol('restful.placement')
@@ -17,6 +18,8 @@ interface Placement {
   correctParams?: onRequestHookHandler
   settled?: RouteOptions
 }
+
+type PlacedOptions = RouteOptions & { [PLACEMENT]?: Placement }
 
 export interface RegisteredRoute {
   readonly declared: RouteOptions
@@ -38,9 +41,9 @@ export class RouteRegistrar {
     this.#scope = scope
     // This runs after the host's hooks, and after Fastify has taken the URL that it reports.
     scope.addHook('onRoute', (route) => {
-      const placement = (route as { [PLACEMENT]?: Placement })[PLACEMENT]
+      const placement = (route as PlacedOptions)[PLACEMENT]
       if (!placement) return
-      placement.settled = { ...route }
+      if (!placement.original) placement.settled = { ...route }
       const { pattern, methods, original, correctParams } = placement
       Object.assign(route, original, { url: pattern, method: methods.length === 1 ? methods[0] : methods })
       if (correctParams)
@@ -55,12 +58,7 @@ export class RouteRegistrar {
     correctParams?: onRequestHookHandler,
   ): RegisteredRoute | undefined {
     const route = { declared, urls, correctParams, original: undefined }
-    const original = this.#register(
-      route,
-      [declared.method].flat(),
-      [urls.pattern, ...wildcardsFor(urls.stem)],
-      ROOM,
-    )
+    const original = this.#register(route, [declared.method].flat(), placesFor(urls.stem, urls.pattern), ROOM)
     return original && { ...route, original }
   }
 
@@ -68,8 +66,7 @@ export class RouteRegistrar {
   addMethods(route: RegisteredRoute, methods: string[]): boolean {
     const { pattern, stem } = route.urls
     return (
-      methods.length === 0 ||
-      this.#register(route, methods, [pattern, ...wildcardsFor(stem)], ROOM) !== undefined
+      methods.length === 0 || this.#register(route, methods, placesFor(stem, pattern), ROOM) !== undefined
     )
   }
 
@@ -77,31 +74,28 @@ export class RouteRegistrar {
   addLongValues(route: RegisteredRoute, methods: string[]): void {
     const { pattern, stem } = route.urls
     if (!pattern.includes(':')) return
-    const taken = (wildcard: string): boolean =>
-      methods.some((method) =>
+    // The route itself may have had to go there.
+    const isTaken = methods.some(
+      (method) =>
+        this.#occupancy.has(`${method} ${stem}*`) &&
         this.#scope.hasRoute({
           method: method as HTTPMethods,
-          url: wildcard,
+          url: `${stem}*`,
           constraints: route.declared.constraints,
         }),
-      )
-    const wildcards = wildcardsFor(stem)
-    if (!wildcards.slice(0, 1).some(taken)) this.#register(route, methods, wildcards, ROOM_FOR_FALLBACKS)
+    )
+    if (!isTaken) this.#register(route, methods, placesFor(stem), ROOM_FOR_FALLBACKS)
   }
 
   #register(
     route: Omit<RegisteredRoute, 'original'> & { original: RouteOptions | undefined },
     methods: string[],
-    patterns: readonly string[],
+    patterns: Iterable<string>,
     room: number,
   ): RouteOptions | undefined {
     const { declared, urls, original } = route
-    const chosen = patterns.find((it) =>
-      nodesOf(it, methods).every((node) => (this.#occupancy.get(node) ?? 0) < room),
-    )
+    const chosen = this.#occupy(patterns, methods, room)
     if (chosen === undefined) return undefined
-    for (const node of nodesOf(chosen, methods))
-      this.#occupancy.set(node, (this.#occupancy.get(node) ?? 0) + 1)
 
     const placement: Placement = {
       pattern: chosen.endsWith('*') ? chosen : chosen.replace(/\/$/, '') + TRAILING_SLASH,
@@ -110,20 +104,31 @@ export class RouteRegistrar {
       correctParams: chosen === urls.label && !chosen.endsWith('*') ? undefined : route.correctParams,
     }
     const outer = this.#scope.prefix.replace(/\/$/, '')
-    this.#scope.route({
-      ...withOwnLists(declared),
-      url: (urls.label.startsWith(outer) ? urls.label.slice(outer.length) : urls.label) || '/',
-      prefixTrailingSlash: 'no-slash',
-      exposeHeadRoute: false,
-      ...{ [PLACEMENT]: placement },
-    })
-    return placement.settled
+    const options: PlacedOptions = withOwnLists(declared)
+    options.url = (urls.label.startsWith(outer) ? urls.label.slice(outer.length) : urls.label) || '/'
+    options.prefixTrailingSlash = 'no-slash'
+    options.exposeHeadRoute = false
+    options[PLACEMENT] = placement
+    this.#scope.route(options)
+    return original ?? placement.settled
+  }
+
+  /** Takes the first of the patterns that has room. */
+  #occupy(patterns: Iterable<string>, methods: readonly string[], room: number): string | undefined {
+    for (const pattern of patterns) {
+      const nodes = nodesOf(pattern, methods)
+      if (nodes.some((node) => (this.#occupancy.get(node) ?? 0) >= room)) continue
+      for (const node of nodes) this.#occupancy.set(node, (this.#occupancy.get(node) ?? 0) + 1)
+      return pattern
+    }
+    return undefined
   }
 }
 
 /** From the narrowest to the widest. Each is a node of its own in the router. */
-function wildcardsFor(stem: string): string[] {
-  return Array.from(stem, (_, index) => `${stem.slice(0, stem.length - index)}*`)
+function* placesFor(stem: string, pattern?: string): Iterable<string> {
+  if (pattern !== undefined) yield pattern
+  for (let length = stem.length; length > 0; length--) yield `${stem.slice(0, length)}*`
 }
 
 function nodesOf(pattern: string, methods: readonly string[]): string[] {
@@ -134,9 +139,7 @@ function nodesOf(pattern: string, methods: readonly string[]): string[] {
 
 // Plugins push their hooks onto these lists, which an action's other routes must not inherit.
 function withOwnLists(options: RouteOptions): RouteOptions {
-  const entries = Object.entries(options).map(([name, value]) => [
-    name,
-    Array.isArray(value) ? [...value] : value,
-  ])
-  return Object.fromEntries(entries)
+  const copy: RouteOptions & DataRecord = Object.assign({}, options as RouteOptions & DataRecord)
+  for (const name of Object.keys(copy)) if (Array.isArray(copy[name])) copy[name] = [...copy[name]]
+  return copy
 }

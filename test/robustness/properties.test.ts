@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict'
+import { createHmac } from 'node:crypto'
 import { test } from 'node:test'
 import fc from 'fast-check'
 import {
@@ -161,3 +162,20 @@ for (const [name, process, credentials, parts] of [
     await fc.assert(fc.asyncProperty(...change, isRefused), { ...RUNS, numRuns: 400 })
   })
 }
+
+test('a token is the HMAC that Node makes, for keys and texts of any length', async (t) => {
+  const keys = [1, 63, 64, 65, 200].flatMap((length) => ['ž'.repeat(length), Buffer.alloc(length, length)])
+  for (const privateKey of keys) {
+    const api = await serveAction(t, () => 'in', { auth: new SecuredAuthentication({ privateKey }) })
+    for (const length of [2048, 2049, 40, 55, 56, 64, 5000]) {
+      const body = `{"timestamp":${Math.floor(Date.now() / 1000)}}`.padEnd(length)
+      const statusFor = async (text) => {
+        const token = createHmac('sha256', privateKey).update(text).digest('hex')
+        return (
+          await api.post('/it', body, { 'content-type': 'application/json', 'x-http-auth-token': token })
+        ).statusCode
+      }
+      assert.deepEqual([await statusFor(body), await statusFor(`${body.slice(0, -1)}\t`)], [201, 401])
+    }
+  }
+})

@@ -35,7 +35,7 @@ export function toEndpoint(
     ...plan,
     filter: embedded.length > 0 ? { ...plan.filter, embedded } : plan.filter,
     offer,
-    description: describeAction(plan, offer.types, plan.access),
+    description: offer === plan.offer ? plan.description : describeAction(plan, offer.types, plan.access),
     requestHeaders: hooks.flatMap(({ header }) => header ?? []),
     beforeSend: hooks.flatMap(({ beforeSend }) => beforeSend ?? []).reverse(),
     steps: prepareSteps(plan, settings.converters.length > 0, hooks).map(wrap),

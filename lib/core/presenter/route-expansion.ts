@@ -162,7 +162,8 @@ function namesOf({ name, module }: PresenterDefinition): Params {
 
 // The names are spent on choosing the action, which does not get them as parameters.
 function withNames(general: Mask, names: Params): Mask | undefined {
-  const own = Object.entries(names).filter(([name]) => parameterNames(general).includes(name))
+  const inMask = parameterNames(general)
+  const own = Object.entries(names).filter(([name]) => inMask.includes(name))
   const mask = withPlaceholders(general, Object.fromEntries(own))
   const defaults = Object.entries(mask?.defaults ?? {}).filter(([name]) => !getOwn(names, name))
   return mask && { ...mask, defaults: Object.fromEntries(defaults) }

@@ -14,6 +14,7 @@ interface Entry {
 }
 
 const FEWEST_TO_SWEEP = 1000
+const MOST_MS_UNSWEPT = 10_000
 // A sweep reads every entry, so a full store may not make each refused write pay for one.
 const SWEPT_PER_MILLISECOND = 1000
 
@@ -24,6 +25,7 @@ export class MemoryStore implements Store {
   readonly #maxBytes: number
   #bytes = 0
   #sweepAtSize = FEWEST_TO_SWEEP
+  #sweptAt = 0
   #restingUntil = 0
 
   constructor(options: MemoryStoreOptions = {}) {
@@ -85,8 +87,11 @@ export class MemoryStore implements Store {
   }
 
   #put(key: string, entry: Entry): void {
-    if (this.#entries.size >= this.#sweepAtSize || !this.#hasRoom(key, entry)) {
-      if (Date.now() >= this.#restingUntil) this.#sweep()
+    const now = Date.now()
+    const size = sizeOf(key, entry)
+    const mayBeFull = this.#entries.size >= this.#maxEntries || this.#bytes + size > this.#maxBytes
+    if (mayBeFull || this.#entries.size >= this.#sweepAtSize || now >= this.#sweptAt + MOST_MS_UNSWEPT) {
+      if (now >= this.#restingUntil) this.#sweep(now)
       if (!this.#hasRoom(key, entry)) {
         throw storeUnavailable(
           'The MemoryStore is full. Raise its maxEntries or maxBytes, or use a RedisStore',
@@ -95,7 +100,7 @@ export class MemoryStore implements Store {
     }
     this.#remove(key)
     this.#entries.set(key, entry)
-    this.#bytes += sizeOf(key, entry)
+    this.#bytes += size
   }
 
   #hasRoom(key: string, entry: Entry): boolean {
@@ -111,8 +116,8 @@ export class MemoryStore implements Store {
     this.#entries.delete(key)
   }
 
-  #sweep(): void {
-    const now = Date.now()
+  #sweep(now: number): void {
+    this.#sweptAt = now
     for (const [key, { expiresAt }] of this.#entries) if (expiresAt <= now) this.#remove(key)
     this.#sweepAtSize = Math.max(FEWEST_TO_SWEEP, 2 * this.#entries.size)
     this.#restingUntil = now + Math.floor(this.#entries.size / SWEPT_PER_MILLISECOND)
