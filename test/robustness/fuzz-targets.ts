@@ -1,3 +1,4 @@
+import { createHmac } from 'node:crypto'
 import Fastify from 'fastify'
 import { GET, ResourcePresenter, restful } from 'restful-kit'
 
@@ -37,6 +38,8 @@ const SIGNED = {
   signature: `a=:${'A'.repeat(43)}=:`,
   'content-digest': 'sha-256=:AAAA:, sha-512=:AA==:',
 }
+const NOW = Math.floor(Date.now() / 1000)
+const hmacOf = (text, encoding) => createHmac('sha256', 'key').update(text).digest(encoding)
 const PART = (name, rest) => `--b\r\nContent-Disposition: form-data; name="${name}"${rest}\r\n`
 const FORMS = [
   'note=a+b&lines[0][count]=1&lines[1][is_gift]=on&extra[a]=1.5&due_at=2026-01-01',
@@ -90,6 +93,28 @@ export const TARGETS = {
         headers: {
           'x-http-auth-token': 'a'.repeat(64),
           'content-type': `application/${pick(['json', 'xml', 'x-www-form-urlencoded'])}`,
+        },
+      }),
+  },
+  'good signature': {
+    seeds: [`;created=${NOW};keyid="a";expires=${NOW + 99};tag="a b";alg="hmac-sha256"`],
+    run(app, bytes) {
+      const parameters = `("@method" "@target-uri");nonce="${Math.random()}"${asLatin1(bytes)}`
+      const base = `"@method": POST\n"@target-uri": http://localhost/signed\n"@signature-params": ${parameters}`
+      const headers = { 'signature-input': `a=${parameters}`, signature: `a=:${hmacOf(base, 'base64')}:` }
+      return app.inject({ method: 'POST', url: '/signed', headers })
+    },
+  },
+  'good token': {
+    seeds: [`timestamp=${NOW}&a[]=1`, `{"timestamp":${NOW},"a":[1]}`, `<r><timestamp>${NOW}</timestamp></r>`],
+    run: (app, payload) =>
+      app.inject({
+        method: 'POST',
+        url: '/signed',
+        payload,
+        headers: {
+          'x-http-auth-token': hmacOf(payload, 'hex'),
+          'content-type': `application/${{ '{': 'json', '<': 'xml' }[String(payload)[0]] ?? 'x-www-form-urlencoded'}`,
         },
       }),
   },
