@@ -14,6 +14,7 @@ import {
   withDefaults,
 } from '../core/errors/option-checks.js'
 import { originOf } from '../core/http/origin.js'
+import { applicationOf } from '../fastify/restful.js'
 import { type Authorize, answerAuthorization } from './authorize-endpoint.js'
 import { announceFlows, resourceMetadata, type ServerFacts, serverMetadata } from './metadata.js'
 import { grantTypesOf, modelWith, type OAuth2Model } from './model.js'
@@ -23,7 +24,7 @@ import { introspectToken, issueToken, revokeToken } from './token-endpoints.js'
 
 export interface OAuth2ServerOptions {
   model: OAuth2Model
-  /** The server's public address. Set it in production; without it, each request's own origin is used. */
+  /** The server's public address. By default the API's `baseUrl`, or else each request's own origin. */
   issuer?: string | URL
   /** The path of an issuer that has none, such as `/auth`. */
   prefix?: string
@@ -78,7 +79,11 @@ async function serve(scope: FastifyInstance, options: OAuth2ServerOptions): Prom
   }
   const settings = { ...withDefaults(LIFETIMES, options), model, grantTypes: facts.grantTypes }
   const issuer = options.issuer && withPath(String(options.issuer), scope.prefix + prefix)
-  const issuerOf = (request: FastifyRequest): string => issuer ?? originOf(request) + scope.prefix + prefix
+  const baseUrl = scope.hasDecorator('restful')
+    ? applicationOf(scope.restful, 'oauth2Server').settings.baseUrl
+    : undefined
+  const issuerOf = (request: FastifyRequest): string =>
+    issuer ?? (baseUrl ?? originOf(request)) + scope.prefix + prefix
   // Under a Fastify prefix, that prefix is the issuer's path already.
   const path = issuer && !scope.prefix ? new URL(issuer).pathname.replace(/\/$/, '') : prefix
 

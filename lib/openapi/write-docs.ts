@@ -1,5 +1,6 @@
 import { mkdir, writeFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
+import { fileURLToPath } from 'node:url'
 import { check, checkOptions, required, TEXT } from '../core/errors/option-checks.js'
 import { applicationOf, type Restful } from '../fastify/restful.js'
 import { toHtml } from './docs/html.js'
@@ -8,7 +9,7 @@ import { buildDocs } from './docs/pages.js'
 import { describeApi, OPENAPI_OPTIONS, type OpenApiOptions, toDocument } from './document.js'
 
 export interface WriteDocsOptions extends OpenApiOptions {
-  folder: string
+  folder: string | URL
   /** `'html'` by default. */
   format?: 'html' | 'markdown'
 }
@@ -17,7 +18,12 @@ const FORMAT = check("'html' or 'markdown'", (value) => value === 'html' || valu
 
 /** Writes the docs and `openapi.json` as static files, and gives their paths. Call it once Fastify is ready. */
 export async function writeDocs(restful: Restful, options: WriteDocsOptions): Promise<string[]> {
-  checkOptions('writeDocs', options, { ...OPENAPI_OPTIONS, folder: required(TEXT), format: FORMAT })
+  const folder = options?.folder instanceof URL ? fileURLToPath(options.folder) : options?.folder
+  checkOptions(
+    'writeDocs',
+    { ...options, folder },
+    { ...OPENAPI_OPTIONS, folder: required(TEXT), format: FORMAT },
+  )
   const [extension, write] = options.format === 'markdown' ? ['md', toMarkdown] : ['html', toHtml]
   const api = describeApi(applicationOf(restful, 'writeDocs'), options)
   const relation = (name: string): string => `rels/${name}.${extension}`
@@ -33,8 +39,8 @@ export async function writeDocs(restful: Restful, options: WriteDocsOptions): Pr
     ...[...relations].map(([name, page]) => [relation(name), write(page)] as const),
   ])
   for (const [name, text] of files) {
-    await mkdir(dirname(join(options.folder, name)), { recursive: true })
-    await writeFile(join(options.folder, name), text)
+    await mkdir(dirname(join(folder, name)), { recursive: true })
+    await writeFile(join(folder, name), text)
   }
-  return [...files.keys()].map((name) => join(options.folder, name))
+  return [...files.keys()].map((name) => join(folder, name))
 }

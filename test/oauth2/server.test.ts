@@ -23,7 +23,7 @@ const CLIENTS = [
 const WEB = { client_id: 'web', client_secret: CLIENTS[0].secret }
 const SPA = { client_id: 'spa' }
 
-async function serveOAuth(t, { server = {}, ...modelOptions } = {}) {
+async function serveOAuth(t, { server = {}, baseUrl = undefined, ...modelOptions } = {}) {
   const model = new StoreModel({ store: new MemoryStore(), clients: CLIENTS, ...modelOptions })
   @Auth(new OAuth2Authentication({ model }))
   class MePresenter extends ResourcePresenter {
@@ -38,6 +38,7 @@ async function serveOAuth(t, { server = {}, ...modelOptions } = {}) {
   await app.register(formBody)
   await app.register(restful, {
     presenters: [MePresenter],
+    baseUrl,
     convention: { wire: 'camelCase', code: 'camelCase' },
   })
   const authorize = () => ({ id: 'ann', roles: ['editor'], passwordHash: 'x' })
@@ -406,4 +407,9 @@ test('under a Fastify prefix, the metadata name addresses that answer, also with
   assert.equal((await post(metadata.token_endpoint, { grant_type: 'client_credentials' })).scope, 'read')
   assert.equal((await post(metadata.introspection_endpoint, { token: 'endless' })).active, true)
   assert.equal('scopes_supported' in metadata, false)
+})
+
+test('the issuer is the API’s baseUrl by default', async (t) => {
+  const api = await serveOAuth(t, { baseUrl: 'https://api.example.com', server: { issuer: undefined } })
+  assert.equal((await api.ask()).iss, 'https://api.example.com')
 })

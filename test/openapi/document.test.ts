@@ -2,6 +2,7 @@ import assert from 'node:assert/strict'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { test } from 'node:test'
+import { pathToFileURL } from 'node:url'
 import { validate } from '@readme/openapi-parser'
 import Fastify from 'fastify'
 import { Auth, DELETE, GET, NullAuthentication, POST, PUT, ResourcePresenter, restful } from 'restful-kit'
@@ -216,7 +217,7 @@ for (const name of Object.keys(PROFILES)) {
       assert.ok(markdown.includes(text), text)
     }
     assert.match(
-      readFileSync((await writeDocs(app.restful, { ...options, folder }))[0], 'utf8'),
+      readFileSync((await writeDocs(app.restful, { ...options, folder: pathToFileURL(folder) }))[0], 'utf8'),
       /href="rels\/owner.html"/,
     )
   })

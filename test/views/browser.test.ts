@@ -1,5 +1,8 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
+import { h } from 'preact'
+import { GET, ResourcePresenter } from 'restful-kit'
+import { fc, Template, useState } from 'restful-kit/views'
 import { openPage, WITH_BROWSER } from '../support/browser.js'
 import { serveExample } from '../support/example.js'
 import { createSite, servePages } from '../support/pages.js'
@@ -113,4 +116,37 @@ test('the script shows a refusal, and counts every one of several quick clicks',
   await page.context().clearCookies()
   await page.getByRole('button', { name: 'snapshot' }).click()
   assert.match(await page.getByRole('alert').textContent(), /CSRF token/)
+})
+
+test('what is typed into a component outlasts an event that did not send it', WITH_BROWSER, async (t) => {
+  const Draft = fc(
+    () => {
+      const [count, setCount] = useState(0)
+      const button = h('button', { type: 'button', onClick: () => setCount(count + 1) }, `Count ${count}`)
+      return h(
+        'div',
+        null,
+        h('input', { name: 'text' }),
+        h('input', { name: 'flag', type: 'checkbox' }),
+        button,
+      )
+    },
+    'draft',
+    'snapshot',
+  )
+  class DraftPresenter extends ResourcePresenter {
+    @Template(Draft) @GET('draft') read() {
+      return {}
+    }
+  }
+  const { page } = await openPage(
+    t,
+    `${await (await servePages(t, { presenters: [DraftPresenter] })).listen()}/draft`,
+  )
+  const [text, flag] = [page.getByRole('textbox'), page.getByRole('checkbox')]
+  await text.fill('unsent')
+  await flag.check()
+  await page.getByRole('button').click()
+  await page.getByRole('button', { name: 'Count 1' }).waitFor()
+  assert.deepEqual([await text.inputValue(), await flag.isChecked()], ['unsent', true])
 })

@@ -182,3 +182,11 @@ test('the router knows routes by name and the current one, and a list has its pa
     /^\/it\/1 \/it\/7\?q=x 7 true,true,false,false \/it\/7\?q=x.*offset=/,
   )
 })
+
+test('an SVG animation cannot set a link', async (t) => {
+  const api = await serveTemplate(t, () => [
+    <set key="a" attributeName="href" to="javascript:alert(1)" />,
+    <set key="b" attributeName="fill" to="red" />,
+  ])
+  assert.deepEqual(bodyOf(await api.get('/it', HTML)).match(/attributeName="\w+"/g), ['attributeName="fill"'])
+})
