@@ -136,8 +136,10 @@ function refusePartialPut({ source }: Exchange): void {
   throw new HttpError(400, 'A PUT replaces the whole resource. Send it without Content-Range')
 }
 
-function readBody(exchange: Exchange): RequestBody | undefined {
-  return exchange.parsedBody ? undefined : exchange.body
+function readBody(exchange: Exchange): unknown {
+  if (exchange.parsedBody) return undefined
+  const { body } = exchange
+  return body.isRead ? body.parseRead() : body
 }
 
 function applyInputSchema(exchange: Exchange): MaybePromise<void> {

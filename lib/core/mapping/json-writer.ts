@@ -4,6 +4,7 @@ import { isVerbatim } from '../data/verbatim.js'
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what JSON escapes
 const NEEDS_ESCAPES = /["\\\0-\x1f\ud800-\udfff]/
+const LONGEST_LOOPED = 16
 const MOST_LAYOUTS = 10_000
 const MOST_KEYS = 100
 const LONGEST_KEY = 256
@@ -37,7 +38,7 @@ export class JsonWriter {
   #value(data: unknown, depth: number): string | undefined {
     const value =
       typeof data === 'string' || (typeof data === 'object' && isBare(data)) ? data : simplify(data)
-    if (typeof value === 'string') return NEEDS_ESCAPES.test(value) ? JSON.stringify(value) : `"${value}"`
+    if (typeof value === 'string') return needsEscapes(value) ? JSON.stringify(value) : `"${value}"`
     if (typeof value === 'number') return Number.isFinite(value) ? `${value}` : 'null'
     if (typeof value === 'boolean' || value === null) return `${value}`
     if (typeof value !== 'object') return undefined
@@ -83,6 +84,16 @@ export class JsonWriter {
     layout.usualNext = next
     return next
   }
+}
+
+// For a few characters, a loop is done before a regular expression has started.
+function needsEscapes(text: string): boolean {
+  if (text.length > LONGEST_LOOPED) return NEEDS_ESCAPES.test(text)
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index)
+    if (code < 0x20 || code === 0x22 || code === 0x5c || (code & 0xf800) === 0xd800) return true
+  }
+  return false
 }
 
 function layoutOf(key: string, wireKey: string, before: Layout | undefined): Layout {

@@ -78,6 +78,10 @@ export class RequestBody {
     return this.#parsing
   }
 
+  get isRead(): boolean {
+    return this.#bytes !== undefined
+  }
+
   /** As `parse()`, for after `bytes()`: it needs no promise for JSON. */
   parseRead(): MaybePromise<ParsedBody> {
     return (
