@@ -67,7 +67,9 @@ export async function issueToken(request: FastifyRequest, settings: TokenSetting
         ? new OAuthFailure('invalid_grant', 'redirect_uri is not the one that the code was issued for')
         : error
     })
-  return response.body
+  // RFC 6749 has no empty scope. It stays only where its absence would tell the client that it got all it asked for.
+  const isScopeless = response.body.scope === '' && !parameters.scope && client.scopes?.length === 0
+  return isScopeless ? { ...response.body, scope: undefined } : response.body
 }
 
 // The library would judge the scope first, and a bad one would leave the family alive.

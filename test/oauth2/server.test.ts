@@ -216,6 +216,16 @@ test('a refresh rotates, narrows and never widens, and a reuse revokes the famil
   assert.equal(racing.filter(({ statusCode }) => statusCode === 200).length, 1)
 })
 
+test('a client without scopes is told of none, and one that was granted none is told so', async (t) => {
+  const scopeless = await serveOAuth(t, { clients: [{ id: 'spa', ...EVERYTHING, scopes: [] }] })
+  const tokens = await scopeless.logIn()
+  assert.deepEqual(Object.keys(tokens), ['access_token', 'token_type', 'expires_in', 'refresh_token'])
+  assert.equal((await scopeless.use(tokens.access_token)).statusCode, 200)
+
+  const sparing = await serveOAuth(t, { server: { authorize: () => ({ id: 'ann', scopes: [] }) } })
+  assert.equal((await sparing.logIn()).scope, '')
+})
+
 test('a client revokes only its own tokens, and introspection needs a secret', async (t) => {
   const api = await serveOAuth(t)
   const inspect = async (token) => (await api.form('introspect', { token, ...WEB })).json()
