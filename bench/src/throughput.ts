@@ -14,7 +14,7 @@ export async function measureRound(
   workload: Workload,
   comparable: (answer: unknown[]) => unknown = (it) => it,
 ): Promise<number[]> {
-  const { contenders, name, refusals } = workload
+  const { contenders, name, refusals, warmUpMs = WARM_UP_MS_EACH } = workload
   const servers = await Promise.all(
     contenders.map(({ server, routes, isPretty }) => ServerProcess.start(server, routes, isPretty)),
   )
@@ -34,7 +34,7 @@ export async function measureRound(
     Promise.all(
       loads.map(async ({ server, load }) => ({ cpu: (await server.usage()).cpu, answered: load.answered })),
     )
-  await delay(WARM_UP_MS_EACH * servers.length)
+  await delay(warmUpMs * servers.length)
   const before = await sample()
   await delay(MEASURE_MS_EACH * servers.length)
   const after = await sample()

@@ -22,6 +22,8 @@ export interface Contender {
 }
 
 export interface Workload {
+  /** For each server, where the usual time is not enough for the compiler to settle. */
+  warmUpMs?: number
   name: string
   /** The first is the baseline. */
   contenders: Contender[]

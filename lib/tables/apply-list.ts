@@ -1,11 +1,11 @@
-import type { Kysely, SelectQueryBuilder } from 'kysely'
+import type { Kysely, QueryResult, SelectQueryBuilder } from 'kysely'
 import { type RequestFilter, readList } from '../index.js'
 import { Column } from './database/column.js'
-import { type AnyKysely, dialectOf, joined } from './database/dialect.js'
+import { type AnyKysely, type AnySelect, dialectOf, joined } from './database/dialect.js'
 import { explained } from './database/faults.js'
 import type { Row } from './definition.js'
 import { filterCondition, searchConditions } from './rows/conditions.js'
-import { type AnySelect, readPage } from './rows/paging.js'
+import { readPage } from './rows/paging.js'
 
 /**
  * Filters, searches, sorts and pages a query of your own, as the route's `list` option allows. Names are those of
@@ -39,10 +39,13 @@ export async function applyList<DB, Tables extends keyof DB, Result>(
   const query = db
     .selectFrom((source.query as AnySelect).as('rklist'))
     .selectAll()
-    .select(ordered.map((it) => it.selected.as(it.alias)))
+    .select(ordered.map((it) => it.selection))
     .where(joined('and', [...filters, ...searchConditions(list, columnOf, dialect)]))
-  const run = (it: AnySelect): Promise<Row[]> =>
-    it.execute().catch((error) => Promise.reject(explained(error, { purpose: 'read' })))
+  const run = (it: AnySelect): Promise<QueryResult<Row>> =>
+    it.execute().then(
+      (rows) => ({ rows }),
+      (error) => Promise.reject(explained(error, { purpose: 'read' })),
+    )
 
   const records = await readPage({ query, key, dialect, columnOf, run }, list)
   for (const record of records) for (const { alias } of ordered) delete record[alias]

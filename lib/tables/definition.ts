@@ -42,6 +42,8 @@ export interface TableOptions<DB, Name extends keyof DB, RowSchema = Schema> {
   key: ColumnName<DB, Name> | readonly ColumnName<DB, Name>[]
   /** The columns that clients may read. */
   row: RowSchema
+  /** What messages call a row, as in "No such article". `'row'` by default. */
+  rowName?: string
   /** What POST and PUT take. Without it there are no such routes. */
   create?: Schema
   /** What PATCH takes. Without it there is no such route. */
@@ -126,6 +128,7 @@ function checkDefinition(where: string, options: AnyOptions): void {
   checkOptions(where, options, {
     key: option.required(KEY),
     row: option.required(SCHEMA),
+    rowName: option.text,
     create: SCHEMA,
     patch: SCHEMA,
     list: OBJECT,

@@ -19,6 +19,7 @@ export type Condition = Expression<unknown>
 
 // `in ()`, as for a caller without teams, is no SQL but on SQLite.
 const EMPTY_LISTS = new HandleEmptyInListsPlugin({ strategy: replaceWithNoncontingentExpression })
+const MAY_READ_TABLES = ['SelectQueryNode', 'FunctionNode', 'RawNode']
 const builder = strictBuilder(expressionBuilder())
 
 /** A policy as SQL, for one caller. One that is left out, or that compares with `undefined`, lets nobody in. */
@@ -38,6 +39,12 @@ export function conditionOf<DB, Name extends keyof DB>(
   return new ExpressionWrapper(
     EMPTY_LISTS.transformQuery({ node: node as never, queryId: { queryId: 'policy' } }),
   )
+}
+
+/** Whether a condition looks at nothing but the row. */
+export function isOfRowAlone(condition: Condition): boolean {
+  if (condition === TRUE || condition === FALSE) return true
+  return !nodesIn(condition.toOperationNode()).some(({ kind }) => MAY_READ_TABLES.includes(kind))
 }
 
 function holdsUndefined(node: OperationNode): boolean {

@@ -1,11 +1,12 @@
-import { type Expression, sql } from 'kysely'
+import { type AliasedExpression, type Expression, type QueryResult, sql } from 'kysely'
 import { type Api, readSchema, type SchemaView } from '../extension/index.js'
 import { HttpError, StartupError } from '../index.js'
 import { type StoredTable, storedNameOf } from './database/catalogue.js'
 import { Column } from './database/column.js'
-import type { Database } from './database/database.js'
-import { joined } from './database/dialect.js'
+import type { Database, Query } from './database/database.js'
+import { type AnySelect, joined } from './database/dialect.js'
 import { type Attempt, explained } from './database/faults.js'
+import { markConstant } from './database/statements.js'
 import type { AnyOptions, Row, Table } from './definition.js'
 import { type Caller, type Condition, conditionOf } from './policy.js'
 
@@ -29,6 +30,10 @@ export function invalidTable(name: string, explanation: string): StartupError {
   return new StartupError('RK_TABLE_INVALID', `The table "${name}" ${explanation}.`)
 }
 
+export function selectionsOf(columns: readonly Column[]): AliasedExpression<unknown, string>[] {
+  return [...new Set(columns)].map((it) => it.selection)
+}
+
 /** A table's definition, together with what the database says of it. */
 export class ServedTable {
   readonly name: string
@@ -41,7 +46,8 @@ export class ServedTable {
   readonly relations: Map<string, ServedRelation> = new Map()
   /** The tables that its foreign keys point to, by any relation that says so. */
   readonly references: Map<Column, ServedTable> = new Map()
-  readonly #stored: StoredTable
+  readonly stored: StoredTable
+  readonly #selectingShown: AnySelect
   readonly #columns = new Map<string, Column>()
 
   constructor({ name, options }: Table, stored: StoredTable, surroundings: Surroundings) {
@@ -55,10 +61,13 @@ export class ServedTable {
     this.name = name
     this.options = options
     this.surroundings = surroundings
-    this.#stored = stored
+    this.stored = stored
     this.schemas = { row: read('row') as SchemaView, create: read('create'), patch: read('patch') }
     this.shown = this.schemas.row.names.map((it) => this.column(it))
     this.key = [options.key].flat().map((it) => this.column(it))
+    this.#selectingShown = this.#selecting(this.shown)
+    const { from, selections = [] } = this.#selectingShown.toOperationNode()
+    for (const part of [from as object, selections, ...selections]) markConstant(part)
   }
 
   /** Throws for a name that the database lacks. */
@@ -78,20 +87,21 @@ export class ServedTable {
   }
 
   /** Without any policy. */
-  select(columns: Iterable<Column>, conditions: readonly Condition[]) {
-    return this.surroundings.database.db
-      .selectFrom(this.name)
-      .select([...new Set(columns)].map((it) => it.selected.as(it.alias)))
-      .where(joined('and', conditions))
+  select(columns: readonly Column[], conditions: readonly Condition[]): AnySelect {
+    return this.#selecting(columns).where(joined('and', conditions))
+  }
+
+  /** As `select`, with the columns of the `row` schema and `others`. */
+  selectShown(others: readonly Column[], conditions: readonly Condition[]): AnySelect {
+    const hidden = others.filter((it) => !this.shown.includes(it))
+    const query = hidden.length > 0 ? this.#selectingShown.select(selectionsOf(hidden)) : this.#selectingShown
+    return query.where(joined('and', conditions))
   }
 
   /** Runs a query, and turns the database's refusal into the client's error. */
-  async run<Result = Row>(
-    query: { execute(): Promise<unknown[]> },
-    purpose: Attempt['purpose'] = 'read',
-  ): Promise<Result[]> {
+  async run(query: Query, purpose: Attempt['purpose'] = 'read'): Promise<QueryResult<Row>> {
     try {
-      return (await this.surroundings.database.joining(() => query.execute())) as Result[]
+      return (await this.surroundings.database.execute(query)) as QueryResult<Row>
     } catch (error) {
       throw explained(error, { purpose, fieldOf: (stored) => this.#fieldOf(stored) })
     }
@@ -117,18 +127,26 @@ export class ServedTable {
     return parts.map((part) => part.replace(/%2[C5]/gi, decodeURIComponent))
   }
 
+  idIn(record: Row): string {
+    return this.idOf(this.key.map((it) => it.textIn(record)))
+  }
+
   idOf(parts: readonly unknown[]): string {
     if (parts.length === 1) return String(parts[0])
     return parts.map((part) => String(part).replace(/[%,]/g, encodeURIComponent)).join()
   }
 
   notFound(): HttpError {
-    return new HttpError(404, 'There is no such row')
+    return new HttpError(404, `No such ${this.options.rowName ?? 'row'}`)
+  }
+
+  #selecting(columns: readonly Column[]): AnySelect {
+    return this.surroundings.database.builder.selectFrom(this.name).select(selectionsOf(columns))
   }
 
   #findColumn(name: string): Column {
     const { db, dialect } = this.surroundings.database
-    const { columns } = this.#stored
+    const { columns } = this.stored
     const wanted = storedNameOf(db, name)
     const stored =
       columns.find((it) => it.name === wanted) ??

@@ -1,4 +1,4 @@
-import Fastify from 'fastify'
+import Fastify, { type FastifyReply } from 'fastify'
 import { db } from './database.js'
 import { report } from './report.js'
 
@@ -29,20 +29,29 @@ app.get<{ Querystring: Record<string, string | undefined> }>(
   },
 )
 
-app.post<{ Body: { title: string; status: string; score: number } }>(
-  '/posts',
-  {
-    schema: {
-      body: { type: 'object', properties: FIELDS, required: Object.keys(FIELDS) },
-      response: { 201: POST },
-    },
+type NewPost = { title: string; status: string; score: number }
+const creating = {
+  schema: {
+    body: { type: 'object', properties: FIELDS, required: Object.keys(FIELDS) },
+    response: { 201: POST },
   },
-  async ({ body: { title, status, score } }, reply) => {
-    const insert = db.insertInto('bench_posts').values({ title, status, score, author_id: 1 })
-    const post = await insert.returningAll().executeTakeFirstOrThrow()
-    reply.code(201).header('location', `/posts/${post.id}`)
-    return post
-  },
+}
+
+async function create(
+  on: typeof db,
+  { title, status, score }: NewPost,
+  reply: FastifyReply,
+): Promise<object> {
+  const insert = on.insertInto('bench_posts').values({ title, status, score, author_id: 1 })
+  const post = await insert.returningAll().executeTakeFirstOrThrow()
+  reply.code(201).header('location', `/posts/${post.id}`)
+  return post
+}
+
+app.post<{ Body: NewPost }>('/posts', creating, ({ body }, reply) => create(db, body, reply))
+
+app.post<{ Body: NewPost }>('/posts-in-transaction', creating, ({ body }, reply) =>
+  db.transaction().execute((transaction) => create(transaction, body, reply)),
 )
 
 await app.listen({ host: '127.0.0.1', port: 0 })

@@ -17,6 +17,7 @@ const posts = table('bench_posts', {
   key: 'id',
   row: z.object({ id: z.int(), ...NewPost.shape, author_id: z.int() }),
   create: NewPost,
+  patch: NewPost.partial(),
   list: { filter: ['author_id'], sort: ['score'], paging: 'cursor' },
   relations: { author: { one: 'bench_authors', by: 'author_id' } },
   policy: { read: (eb) => eb('status', '=', 'published'), create: true },
@@ -32,5 +33,7 @@ await app.register(restful, {
   modules: [tablesModule({ db, tables: [posts, authors] })],
   prettyPrint: false,
 })
+// Before Node 24, the first write's AsyncLocalStorage slows every later promise. A real server has had one.
+await app.inject({ method: 'PATCH', url: '/posts/0', payload: {} })
 await app.listen({ host: '127.0.0.1', port: 0 })
 report(app.server)

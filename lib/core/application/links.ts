@@ -12,6 +12,7 @@ import { type Params, parameterNames, printMask } from '../routing/mask-nodes.js
 import { hostnameOf } from '../routing/route-candidate.js'
 import { buildUrl } from '../routing/url-builder.js'
 import { toPlainData } from '../values/plain-data.js'
+import { setOwn } from '../values/records.js'
 import type { Settings } from './startup/settings.js'
 
 /** Where a link is made from, if within a request. */
@@ -25,10 +26,12 @@ export class Links {
   readonly #byTarget = new Map<string, ExpandedRoute[]>()
   readonly #catalogue: PresenterCatalogue
   readonly #settings: Settings
+  readonly #base: URL | undefined
 
   constructor(routes: readonly ExpandedRoute[], catalogue: PresenterCatalogue, settings: Settings) {
     this.#catalogue = catalogue
     this.#settings = settings
+    this.#base = settings.baseUrl ? new URL(settings.baseUrl) : undefined
     for (const route of routes) {
       const { name } = route.options
       const rival = name && this.#byTarget.get(name)?.find(({ action }) => action !== route.action)
@@ -43,12 +46,16 @@ export class Links {
   url(target: string, params: LinkParams = {}, { presenter, source }: Standpoint = {}): string {
     const routes = this.routesFor(target, presenter)
     const given = Object.entries(params).filter(([, value]) => value !== undefined && value !== null)
-    const values: Params = Object.fromEntries(given.flatMap(([name, value]) => textEntry(name, value)))
-    const base = this.#settings.baseUrl ? new URL(this.#settings.baseUrl) : undefined
+    const values: Params = {}
+    for (const [name, value] of given) {
+      const plain = typeof value === 'string' ? value : toPlainData(value)
+      if (typeof plain !== 'object') setOwn(values, name, String(plain))
+    }
+    const base = this.#base
     const host = base?.host ?? source?.host
 
     const candidates = routes.flatMap(({ mask }) => {
-      const built = buildUrl(mask, values, host && hostnameOf(host))
+      const built = buildUrl(mask, values, mask.host && host && hostnameOf(host))
       const rest = given.filter(([name]) => !built?.used.has(name))
       // In the query, a value that the mask has a name for would never reach the action's argument.
       const losesValue = rest.some(([name]) => parameterNames(mask).includes(name))
@@ -62,15 +69,18 @@ export class Links {
       )
     }
 
-    const rest = toPlainData(Object.fromEntries(best.rest), (key) =>
-      inputKeyOnWire(this.#settings.convention, key),
-    )
-    const query = writeForm({ ...best.query, ...(rest as object) })
+    const query = this.#queryOf(best.query, best.rest)
     const scheme = best.scheme ?? base?.protocol.slice(0, -1) ?? source?.protocol
     const origin = best.host
       ? `${scheme ? `${scheme}:` : ''}//${best.host}${/:\d+$/.exec(host ?? '')?.[0] ?? ''}`
       : this.#settings.baseUrl
     return `${origin ?? ''}${best.path}${query && `?${query}`}`
+  }
+
+  #queryOf(ofMask: Params, rest: readonly [string, unknown][]): string {
+    if (rest.length === 0) return Object.keys(ofMask).length > 0 ? writeForm(ofMask) : ''
+    const onWire = (key: string): string => inputKeyOnWire(this.#settings.convention, key)
+    return writeForm({ ...ofMask, ...(toPlainData(Object.fromEntries(rest), onWire) as object) })
   }
 
   routesFor(target: string, from: PresenterDefinition | undefined): ExpandedRoute[] {
@@ -83,9 +93,4 @@ export class Links {
       throw new Error(`No route leads to "${target}". Write 'Presenter:action', or the name of a route`)
     return routes
   }
-}
-
-function textEntry(name: string, value: unknown): [string, string][] {
-  const plain = toPlainData(value)
-  return typeof plain === 'object' ? [] : [[name, String(plain)]]
 }

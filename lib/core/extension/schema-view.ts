@@ -1,7 +1,9 @@
 import type { MaybePromise } from '../runtime/maybe-promise.js'
+import { once } from '../runtime/memoize.js'
 import { compileSchema } from '../schema/compile-schema.js'
 import { checkOutput } from '../schema/output-check.js'
 import type { JsonSchema, Schema } from '../schema/schema.js'
+import { compileFlatCheck } from '../schema/writer/flat-check.js'
 
 /** A schema of an object, whichever library it comes from. */
 export interface SchemaView {
@@ -23,6 +25,7 @@ export interface SchemaView {
 export function readSchema(schema: Schema, label: string): SchemaView {
   const compiled = compileSchema(schema, label, {})
   const shapes = [compiled.takes, compiled.structure].filter((it) => it !== undefined)
+  const flatCheck = once(() => compileFlatCheck(schema, compiled))
   return {
     names: shapes[0]?.names ?? [],
     isOpen: shapes.some((it) => it.isOpen),
@@ -31,6 +34,6 @@ export function readSchema(schema: Schema, label: string): SchemaView {
     get outputJson(): JsonSchema | undefined {
       return compiled.outputJson
     },
-    checkOutput: (value) => checkOutput(value, compiled, 'whole', () => {}),
+    checkOutput: (value) => flatCheck()(value) ?? checkOutput(value, compiled, 'whole', () => {}),
   }
 }

@@ -18,6 +18,7 @@ export function readList(requestFilter: RequestFilter): ListRequest {
 class ListQuery implements ListRequest {
   readonly options: ListOptions
   readonly #filter: QueryFilter
+  #sorts: Sort[] | undefined
 
   constructor(filter: QueryFilter, options: ListOptions) {
     this.#filter = filter
@@ -36,7 +37,8 @@ class ListQuery implements ListRequest {
   }
 
   getSortList(): Sort[] {
-    return this.#filter.getSortList()
+    this.#sorts ??= this.#filter.getSortList()
+    return [...this.#sorts]
   }
 
   getSearchQuery(): string | undefined {
@@ -50,8 +52,9 @@ class ListQuery implements ListRequest {
   }
 
   getIncludes(): string[] {
-    const names = [...new Set(this.#filter.namesIn('include'))]
-    return names.map(this.#filter.resolver('include', this.options.include ?? []))
+    const names = this.#filter.namesIn('include')
+    if (names.length === 0) return names
+    return [...new Set(names)].map(this.#filter.resolver('include', this.options.include ?? []))
   }
 
   getPage(): ReturnType<ListRequest['getPage']> {

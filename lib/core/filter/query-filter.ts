@@ -64,17 +64,22 @@ export class QueryFilter implements RequestFilter {
   }
 
   getFieldsList<Name extends string>(allowed?: readonly Name[]): Name[] {
+    const names = this.namesIn('fields')
+    this.chosenFields = []
+    if (names.length === 0) return []
     const { outputFields, list, embedded = [] } = this.settings
     const known: readonly string[] | undefined = allowed ?? (list?.fields ?? outputFields())?.concat(embedded)
-    this.chosenFields = [...new Set([...new Set(this.namesIn('fields'))].map(this.resolver('fields', known)))]
+    this.chosenFields = [...new Set([...new Set(names)].map(this.resolver('fields', known)))]
     return [...this.chosenFields] as Name[]
   }
 
   getSortList<Name extends string>(allowed?: readonly Name[]): Sort<Name>[] {
+    const names = this.namesIn('sort')
+    if (names.length === 0) return []
     const { list } = this.settings
     const resolve = this.resolver('sort', allowed ?? (list && ((list.sort ?? []) as Name[])))
     const sorts = new Map<Name, Sort<Name>>()
-    for (const name of this.namesIn('sort')) {
+    for (const name of names) {
       const field = resolve(name.replace(/^[-+]/, ''))
       if (!sorts.has(field)) sorts.set(field, { field, direction: name.startsWith('-') ? 'desc' : 'asc' })
     }
@@ -107,7 +112,8 @@ export class QueryFilter implements RequestFilter {
   }
 
   namesIn(key: string): string[] {
-    const given = getOwn(this.query, key) ?? []
+    const given = getOwn(this.query, key)
+    if (given === undefined || given === null) return []
     const values = Array.isArray(given) ? given : [given]
     if (!values.every(isString)) throw new HttpError(400, `Write "${key}" as names with commas between them`)
     return values

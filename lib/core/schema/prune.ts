@@ -2,7 +2,10 @@ import { assertNoCycle, isBare, simplify } from '../values/plain-data.js'
 import { type DataRecord, isRecord, setOwn } from '../values/records.js'
 import { isVerbatim, verbatim } from '../values/verbatim.js'
 import { withKeysKept } from './free-form.js'
+import { compileRecordCopier, type RecordCopier } from './record-copier.js'
 import type { Shape } from './shape.js'
+
+const copiers = new WeakMap<Shape, RecordCopier>()
 
 /** A copy without the keys that the shape does not declare, and with the objects marked whose keys are data. */
 export function prune(data: unknown, shape: Shape, depth = 0): unknown {
@@ -20,12 +23,26 @@ export function prune(data: unknown, shape: Shape, depth = 0): unknown {
   if (!isRecord(value) || !types.has('object')) return value
 
   const variant = shape.variantFor(value, true)
-  const record: DataRecord = {}
-  for (const key of admittedKeys(value, variant)) {
-    const member = memberOf(value, key)
-    if (member !== undefined) setOwn(record, key, prune(member, variant.member(key), depth + 1))
-  }
+  const record = copierOf(variant)(value, depth + 1)
   return variant.isDictionary || isVerbatim(value) ? verbatim(record) : record
+}
+
+function copierOf(shape: Shape): RecordCopier {
+  let copier = copiers.get(shape)
+  if (!copier) {
+    copier = compileRecordCopier(shape, prune) ?? ((value, depth) => copyAdmitted(value, shape, depth))
+    copiers.set(shape, copier)
+  }
+  return copier
+}
+
+function copyAdmitted(value: DataRecord, shape: Shape, depth: number): DataRecord {
+  const record: DataRecord = {}
+  for (const key of admittedKeys(value, shape)) {
+    const member = memberOf(value, key)
+    if (member !== undefined) setOwn(record, key, prune(member, shape.member(key), depth))
+  }
+  return record
 }
 
 /** The declared names, and those other keys of the value that an open shape admits. */

@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import type { ListOptions } from '../../index.js'
 import type { Row, Schema } from '../definition.js'
-import { isShown } from '../rows/showing.js'
+import { isShown } from '../rows/shown-rows.js'
 import type { ServedTable } from '../served-table.js'
 import { TRUNCATED } from '../served-tables.js'
 
@@ -18,7 +18,7 @@ export function outputOf(table: ServedTable, extent: Extent): Schema {
       version: 1,
       vendor: 'restful-kit',
       validate: (data: unknown) =>
-        (Array.isArray(data) ? data : [data]).every((it) => isShown(it as object, table))
+        (Array.isArray(data) ? data : [data]).every((it) => isShown(it, table))
           ? { value: data }
           : checked(data, table).then((value) => ({ value })),
       jsonSchema: { input: () => undefined, output: () => jsonOf(table, extent) },
@@ -48,7 +48,7 @@ export function listOf(table: ServedTable): ListOptions {
 // What an action of the user's has loaded by itself.
 async function checked(data: unknown, table: ServedTable): Promise<unknown> {
   if (Array.isArray(data)) return Promise.all(data.map((it) => checked(it, table)))
-  if (isShown(data as object, table)) return data
+  if (isShown(data, table)) return data
   const given = data as Row
   const row = (await table.schemas.row.checkOutput(given)) as Row
   for (const [name, { target }] of table.relations)

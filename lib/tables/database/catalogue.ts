@@ -14,12 +14,16 @@ export interface StoredColumn {
 export interface StoredTable {
   readonly name: string
   readonly isView: boolean
+  /** Whether what an INSERT or UPDATE returns is sure to be what stays stored: no trigger or rule acts on it. */
+  readonly returnsStoredRow: boolean
   /** Empty if there is no such table. */
   readonly columns: readonly StoredColumn[]
 }
 
 const QUERIES: Record<Dialect, string> = {
   postgres: `select attname as name, not attnotnull as nullable, relkind not in ('r', 'p') as derived,
+      relkind = 'r' and not relhasrules and not relhassubclass
+        and not exists (select from pg_trigger where tgrelid = attrelid and not tgisinternal) as plain,
       case when typtype = 'd' then format_type(typbasetype, typtypmod)
         when typtype = 'e' then 'enum' else format_type(atttypid, atttypmod) end as kind
     from pg_attribute join pg_class on pg_class.oid = attrelid join pg_type on pg_type.oid = atttypid
@@ -44,6 +48,7 @@ export async function describeTable(db: AnyKysely, dialect: Dialect, table: stri
   return {
     name: identifier.name,
     isView: Boolean(Number(rows[0]?.derived)),
+    returnsStoredRow: rows[0]?.plain === true,
     columns: rows.map(({ name, kind, nullable, fallback }) => ({
       name: String(name),
       type: String(kind).toLowerCase(),

@@ -1,8 +1,9 @@
-import { sql } from 'kysely'
+import { type AliasedExpression, sql } from 'kysely'
 import type { Row } from '../definition.js'
 import type { StoredColumn } from './catalogue.js'
 import { asText, type Dialect, type Sql } from './dialect.js'
 import { canonicalText, type Kind, kindOf } from './kinds.js'
+import { markConstant } from './statements.js'
 
 const LONGEST_SORTED = 255
 const SQLITE_TIME = sql.lit('%Y-%m-%d %H:%M:%f')
@@ -18,11 +19,13 @@ export class Column {
   readonly reference: Sql
   /** For conditions and sorting. */
   readonly comparable: Sql
-  /** For a select list, under `alias`, which no plugin respells. */
   readonly selected: Sql
+  /** For a select list: `selected` under `alias`, which no plugin respells. */
+  readonly selection: AliasedExpression<unknown, string>
   readonly alias: string
   readonly #wanted: ReadonlySet<string>
   readonly #dialect: Dialect
+  readonly #numericType: 'bigint' | 'string' | 'number'
 
   /** `wanted` has the JSON Schema types that the schemas give it. */
   constructor(
@@ -43,6 +46,12 @@ export class Column {
     this.reference = sql.id(name)
     this.comparable = this.#comparable()
     this.selected = this.#selected()
+    this.#numericType = this.#findNumericType()
+    const aliased = this.selected.as(this.alias)
+    const node = aliased.toOperationNode()
+    this.selection = { expression: aliased.expression, alias: aliased.alias, toOperationNode: () => node }
+    for (const it of [this.reference, this.comparable, this.selected, this.selection])
+      markConstant(it.toOperationNode())
   }
 
   get isComparable(): boolean {
@@ -59,6 +68,18 @@ export class Column {
     if (text === undefined) return undefined
     const isNormalized = this.kind === 'timestamp' && this.#dialect === 'sqlite'
     return isNormalized ? sql`strftime(${SQLITE_TIME}, ${text})` : this.#parameter(text)
+  }
+
+  /** The condition that it is one of these, or `undefined` if none is a value of this column. */
+  isAmong(texts: readonly string[]): Sql | undefined {
+    if (this.#dialect === 'postgres' && this.kind === 'integer') {
+      // One parameter, and so one statement for any number of values.
+      const integers = texts.filter((it) => canonicalText('integer', it) !== undefined)
+      const array = `{${integers.join()}}`
+      return integers.length > 0 ? sql`${this.comparable} = any(${array}::bigint[])` : undefined
+    }
+    const operands = texts.map((it) => this.operand(it)).filter((it) => it !== undefined)
+    return operands.length > 0 ? sql`${this.comparable} in (${sql.join(operands)})` : undefined
   }
 
   /** What to sort `value` by. MySQL sorts long text by its start alone, so a cursor must not compare more. */
@@ -83,8 +104,8 @@ export class Column {
   }
 
   /** The exact value in a selected record, as `operand` takes it. */
-  textIn(record: Row): string | null {
-    const raw = record[this.alias]
+  textIn(record: Row, alias: string = this.alias): string | null {
+    const raw = record[alias]
     if (raw === null || raw === undefined) return null
     if (this.kind === 'boolean') return String(raw === 'true' || Boolean(Number(raw)))
     return this.kind === 'timestamp' ? (canonicalText('timestamp', String(raw)) ?? String(raw)) : String(raw)
@@ -115,12 +136,18 @@ export class Column {
     }
   }
 
-  #toNumeric(raw: unknown): unknown {
+  #findNumericType(): 'bigint' | 'string' | 'number' {
     const [wanted, { kind }] = [this.#wanted, this]
-    if (wanted.has('bigint') && kind === 'integer') return BigInt(raw as string)
+    if (wanted.has('bigint') && kind === 'integer') return 'bigint'
     const isExact = kind === 'decimal' || this.stored.type.startsWith('bigint')
-    if (!wanted.has('integer') && !wanted.has('number') && (wanted.has('string') || isExact))
-      return kind === 'decimal' ? this.#withScale(String(raw)) : String(raw)
+    const isNumber = wanted.has('integer') || wanted.has('number')
+    return !isNumber && (wanted.has('string') || isExact) ? 'string' : 'number'
+  }
+
+  #toNumeric(raw: unknown): unknown {
+    const { kind } = this
+    if (this.#numericType === 'bigint') return BigInt(raw as string)
+    if (this.#numericType === 'string') return kind === 'decimal' ? this.#withScale(String(raw)) : String(raw)
     const number = Number(raw)
     if (kind !== 'integer' || Math.abs(number) <= Number.MAX_SAFE_INTEGER) return number
     throw new RangeError(

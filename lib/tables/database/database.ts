@@ -1,13 +1,13 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
-import { CompiledQuery, type DatabaseConnection, type QueryExecutor, type QueryResult } from 'kysely'
+import type { CompiledQuery, DatabaseConnection, QueryResult, RootOperationNode } from 'kysely'
 import { addCacheTags } from '../../cache/index.js'
 import type { Call } from '../../extension/index.js'
 import { type AnyKysely, type Dialect, dialectOf } from './dialect.js'
 import { noteUnreachable } from './faults.js'
+import { Statements } from './statements.js'
 import { tagsOfRead, tagsOfWrite } from './table-tags.js'
-import { Transaction, Turns, withMethods } from './transaction.js'
-
-type Consumer<Result> = (connection: DatabaseConnection) => Promise<Result>
+import { type Consumer, type Provide, takeOver, withMethods } from './takeover.js'
+import { type Observer, type Step, Transaction, Turns } from './transaction.js'
 
 interface Scope {
   /** The write that is running. */
@@ -19,7 +19,12 @@ interface Scope {
   foreign?: Turns
 }
 
-const DERIVERS = ['withPlugin', 'withPlugins', 'withPluginAtFront', 'withoutPlugins'] as const
+/** One that `Database.builder` has begun. */
+export interface Query {
+  toOperationNode(): RootOperationNode
+}
+
+type Work<Result> = () => Result | PromiseLike<Result>
 
 /**
  * The user's Kysely instance. Kysely has no ambient transaction, so this takes over how the instance gets its
@@ -27,17 +32,28 @@ const DERIVERS = ['withPlugin', 'withPlugins', 'withPluginAtFront', 'withoutPlug
  */
 export class Database {
   readonly db: AnyKysely
+  /** Builds the queries for `execute`, which applies the plugins. */
+  readonly builder: AnyKysely
   readonly dialect: Dialect
   /** The served tables that are not views, in lower case. */
   readonly baseTables: Set<string> = new Set()
   /** Gets the cache tags of what has been written, once that is committed. */
   onWritten: ((tags: string[]) => Promise<void>) | undefined
   readonly #scopes = new AsyncLocalStorage<Scope>()
+  readonly #statements: Statements
+  readonly #fromPool: Provide
 
   constructor(db: AnyKysely) {
+    const executor = db.getExecutor()
     this.db = db
+    this.builder = db.withoutPlugins()
     this.dialect = dialectOf(db)
-    this.#takeOver(db.getExecutor())
+    this.#statements = new Statements(executor)
+    this.#fromPool = executor.provideConnection.bind(executor)
+    takeOver(executor, {
+      isInTransaction: () => this.#turns !== undefined,
+      lend: (consumer, provide) => this.#lend(consumer, provide),
+    })
     const start = db.startTransaction.bind(db)
     db.startTransaction = () => {
       if (!this.#turns) return start()
@@ -55,19 +71,37 @@ export class Database {
     return this.#scopes.run({ ...this.#scopes.getStore(), ...scope }, work)
   }
 
-  /** Runs work inside the caller's `db.transaction()`, if there is one. On SQLite it would otherwise wait for that for ever. */
-  joining<Result>(work: () => Result): Result {
+  /** Runs one of the tables' own queries. Outside a transaction, it has to be a read. */
+  execute(query: Query): Promise<QueryResult<unknown>> {
+    const compiled = this.#statements.compile(query.toOperationNode())
     const scope = this.#scopes.getStore()
-    const turns = this.#turns ? undefined : scope?.foreign?.nearestOpen
-    return turns ? this.#scopes.run({ ...scope, turns }, work) : work()
+    const turns = turnsToJoin(scope)
+    if (!this.#statements.areReusable)
+      return this.#scopes.run({ ...scope, turns }, () => this.db.executeQuery(compiled))
+    if (turns) return turns.take(() => turns.transaction.execute(compiled))
+    this.#noteRead(compiled)
+    return this.#connect(this.#fromPool, (connection) => connection.executeQuery(compiled))
   }
 
   /** Inside another transaction it is a savepoint. It is rolled back if `work` throws, or gives what is not to be kept. */
-  transaction<Result>(
-    work: () => Result | PromiseLike<Result>,
-    isKept: (result: Result) => boolean = () => true,
-  ): Promise<Result> {
-    return this.joining(() => this.#transact(work, isKept))
+  transaction<Result>(work: Work<Result>, isKept: (result: Result) => boolean = () => true): Promise<Result> {
+    const outer = turnsToJoin(this.#scopes.getStore())
+    const run = async (transaction: Transaction, step: Step): Promise<Result> => {
+      try {
+        const result = await this.#runWith(new Turns(transaction, outer), work)
+        await (isKept(result) ? step.commit() : step.rollBack())
+        return result
+      } catch (error) {
+        await step.rollBack()
+        throw error
+      }
+    }
+    if (outer) return outer.take(async () => run(outer.transaction, await outer.transaction.setSavepoint()))
+    return this.#connectObserved(this.#fromPool, async (connection, observe) => {
+      const transaction = new Transaction(connection, this.dialect, observe)
+      await transaction.begin()
+      return run(transaction, transaction)
+    })
   }
 
   close(): void {
@@ -78,28 +112,7 @@ export class Database {
     return this.#scopes.getStore()?.turns?.nearestOpen
   }
 
-  #transact<Result>(
-    work: () => Result | PromiseLike<Result>,
-    isKept: (result: Result) => boolean,
-  ): Promise<Result> {
-    const outer = this.#turns
-    return this.db.getExecutor().provideConnection(async (connection) => {
-      const transaction = outer?.transaction ?? new Transaction(connection, this.dialect)
-      const send = (text: string): Promise<unknown> => connection.executeQuery(CompiledQuery.raw(text))
-      const rollBack = (): Promise<unknown> => (outer ? send('rollback') : transaction.rollBack())
-      await (outer ? send('begin') : transaction.begin())
-      try {
-        const result = await this.#runWith(new Turns(transaction, outer), work)
-        await (!isKept(result) ? rollBack() : outer ? send('commit') : transaction.commit())
-        return result
-      } catch (error) {
-        await rollBack()
-        throw error
-      }
-    })
-  }
-
-  async #runWith<Result>(turns: Turns, work: () => Result | PromiseLike<Result>): Promise<Result> {
+  async #runWith<Result>(turns: Turns, work: Work<Result>): Promise<Result> {
     try {
       return await this.#scopes.run({ ...this.#scopes.getStore(), turns }, work)
     } finally {
@@ -107,72 +120,74 @@ export class Database {
     }
   }
 
-  #takeOver(executor: QueryExecutor): QueryExecutor {
-    const provide = executor.provideConnection.bind(executor) as <Result>(
-      consumer: Consumer<Result>,
-      ...options: unknown[]
-    ) => Promise<Result>
-    executor.provideConnection = <Result>(consumer: Consumer<Result>, ...options: unknown[]) => {
-      const turns = this.#turns
-      if (!turns) return this.#watch((watched: Consumer<Result>) => provide(watched, ...options), consumer)
+  /** A connection for the user's own queries. */
+  #lend<Result>(consumer: Consumer<Result>, provide: Provide): Promise<Result> {
+    const turns = this.#turns
+    if (turns) {
       const { transaction } = turns
       return turns.take(() =>
         this.#runWith(new Turns(transaction, turns), () => consumer(transaction.lend())),
       )
     }
-    const stream = executor.stream.bind(executor)
-    // An open stream would keep the transaction's one connection from the loop that reads it.
-    async function* atOnce<Row>(query: CompiledQuery<Row>): AsyncIterableIterator<QueryResult<Row>> {
-      yield await executor.executeQuery(query)
+    return this.#connectObserved(provide, (connection, observe) => {
+      const scope: Scope = { ...this.#scopes.getStore(), foreign: undefined }
+      return this.#scopes.run(scope, consumer, this.#watched(connection, observe, scope))
+    })
+  }
+
+  /** It tells the scope of a transaction that the user begins on it. */
+  #watched(connection: DatabaseConnection, observe: Observer, scope: Scope): DatabaseConnection {
+    const pass = (method: keyof DatabaseConnection, query: CompiledQuery, options: unknown[]): unknown => {
+      observe(query)
+      return Reflect.apply(connection[method] as () => unknown, connection, [query, ...options])
     }
-    executor.stream = (query, ...options) => (this.#turns ? atOnce(query) : stream(query, ...options))
-    for (const name of DERIVERS) {
-      const derive = executor[name].bind(executor) as (plugins: unknown) => QueryExecutor
-      executor[name] = (plugins?: unknown) => this.#takeOver(derive(plugins))
-    }
-    return executor
+    return withMethods(connection, {
+      streamQuery: (query: CompiledQuery, ...options: unknown[]) => pass('streamQuery', query, options),
+      executeQuery: (query: CompiledQuery, ...options: unknown[]): unknown => {
+        if (/^(?:begin|start transaction)/i.test(query.sql))
+          scope.foreign = new Turns(Transaction.begunOn(connection, this.dialect, observe))
+        else if (/^(?:commit|rollback)$/i.test(query.sql) && scope.foreign)
+          return Promise.resolve(scope.foreign.close()).then(() => pass('executeQuery', query, options))
+        return pass('executeQuery', query, options)
+      },
+    })
   }
 
   // A connection is given back only after its transaction has ended, which is the moment to invalidate.
-  async #watch<Result>(
-    provide: (consumer: Consumer<Result>) => Promise<Result>,
-    consumer: Consumer<Result>,
+  async #connectObserved<Result>(
+    provide: Provide,
+    use: (connection: DatabaseConnection, observe: Observer) => Promise<Result>,
   ): Promise<Result> {
     const written = new Set<string>()
-    let isConnected = false
-    const noting =
-      (connection: DatabaseConnection, method: 'executeQuery' | 'streamQuery') =>
-      (query: CompiledQuery, ...options: unknown[]): unknown => {
-        const read = this.#scopes.getStore()?.read
-        if (read) addCacheTags(read, tagsOfRead(query, this.baseTables))
-        for (const tag of tagsOfWrite(query)) written.add(tag)
-        return Reflect.apply(connection[method], connection, [query, ...options])
-      }
+    const observe: Observer = (query) => {
+      this.#noteRead(query)
+      for (const tag of tagsOfWrite(query)) written.add(tag)
+    }
     try {
-      return await provide((connection) => {
-        isConnected = true
-        const execute = noting(connection, 'executeQuery')
-        const scope: Scope = { ...this.#scopes.getStore(), foreign: undefined }
-        const executeQuery = (query: CompiledQuery, ...options: unknown[]): unknown => {
-          if (/^(?:begin|start transaction)/i.test(query.sql))
-            scope.foreign = new Turns(
-              Transaction.begunOn(withMethods(connection, { executeQuery: execute }), this.dialect),
-            )
-          else if (/^(?:commit|rollback)$/i.test(query.sql) && scope.foreign)
-            return scope.foreign.close().then(() => execute(query, ...options))
-          return execute(query, ...options)
-        }
-        const watched = withMethods(connection, {
-          executeQuery,
-          streamQuery: noting(connection, 'streamQuery'),
-        })
-        return this.#scopes.run(scope, consumer, watched)
-      })
-    } catch (error) {
-      if (!isConnected) noteUnreachable(error)
-      throw error
+      return await this.#connect(provide, (connection) => use(connection, observe))
     } finally {
       if (written.size > 0) await this.onWritten?.([...written])
     }
   }
+
+  #connect<Result>(provide: Provide, consumer: Consumer<Result>): Promise<Result> {
+    let isConnected = false
+    const result = provide((connection) => {
+      isConnected = true
+      return consumer(connection)
+    })
+    // It runs before the caller's handlers do.
+    result.then(undefined, (error) => isConnected || noteUnreachable(error))
+    return result
+  }
+
+  #noteRead(query: CompiledQuery): void {
+    const read = this.#scopes.getStore()?.read
+    if (read) addCacheTags(read, tagsOfRead(query, this.baseTables))
+  }
+}
+
+// On SQLite, a query would wait for ever for a transaction of the user's that it did not join.
+function turnsToJoin(scope: Scope | undefined): Turns | undefined {
+  return scope?.turns?.nearestOpen ?? scope?.foreign?.nearestOpen
 }

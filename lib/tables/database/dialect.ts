@@ -1,8 +1,19 @@
-import { type Kysely, type RawBuilder, sql } from 'kysely'
+import {
+  type Expression,
+  ExpressionWrapper,
+  type Kysely,
+  type RawBuilder,
+  type RawNode,
+  type SelectQueryBuilder,
+  type SqlBool,
+  sql,
+} from 'kysely'
 import { StartupError } from '../../index.js'
 
 // biome-ignore lint/suspicious/noExplicitAny: names are checked against the database at start-up
 export type AnyKysely = Kysely<any>
+// biome-ignore lint/suspicious/noExplicitAny: as for AnyKysely
+export type AnySelect = SelectQueryBuilder<any, any, any>
 export type Sql = RawBuilder<unknown>
 export type Dialect = 'postgres' | 'mysql' | 'sqlite'
 
@@ -22,8 +33,20 @@ export function asText(value: Sql, dialect: Dialect): Sql {
 }
 
 /** Each in brackets, so that no OR reaches past its own. */
-export function joined(operator: 'and' | 'or', conditions: readonly unknown[]): RawBuilder<boolean> {
-  if (conditions.length === 0) return operator === 'and' ? TRUE : FALSE
-  const parts = conditions.map((it) => sql`(${it})`)
-  return sql`(${sql.join(parts, sql.raw(` ${operator} `))})`
+export function joined(
+  operator: 'and' | 'or',
+  conditions: readonly Expression<unknown>[],
+): Expression<SqlBool> {
+  const needed = operator === 'and' ? conditions.filter((it) => it !== TRUE) : conditions
+  if (needed.length === 0) return operator === 'and' ? TRUE : FALSE
+  const between = operator === 'and' ? ') and (' : ') or ('
+  const sqlFragments = ['((']
+  while (sqlFragments.length < needed.length) sqlFragments.push(between)
+  sqlFragments.push('))')
+  const node: RawNode = {
+    kind: 'RawNode',
+    sqlFragments,
+    parameters: needed.map((it) => it.toOperationNode()),
+  }
+  return new ExpressionWrapper(node)
 }

@@ -66,7 +66,7 @@ export function canonicalText(kind: Kind, text: string): string | undefined {
     case 'boolean':
       return ifFits(text === 'true' || text === 'false')
     case 'integer':
-      return ifFits(/^(?:0|-?[1-9]\d{0,18})$/.test(text) && BigInt.asIntN(64, BigInt(text)) === BigInt(text))
+      return /^[1-9]\d{0,17}$/.test(text) ? text : toInteger(text)
     case 'decimal':
       return ifFits(/^-?\d{1,200}(?:\.\d{1,200})?(?:e[+-]?\d\d?)?$/.test(text))
     case 'float':
@@ -80,6 +80,11 @@ export function canonicalText(kind: Kind, text: string): string | undefined {
     default:
       return ifFits(!text.includes('\0'))
   }
+}
+
+function toInteger(text: string): string | undefined {
+  const value = /^-?\d{1,40}$/.test(text) ? BigInt(text) : undefined
+  return value !== undefined && BigInt.asIntN(64, value) === value ? String(value) : undefined
 }
 
 const TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?::(\d\d)(?:\.(\d{1,9}))?)?(Z|[+-]\d\d:\d\d)?)?$/

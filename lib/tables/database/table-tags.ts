@@ -7,6 +7,8 @@ const EVERY_TABLE = '~tables-all'
 const WRITES = ['InsertQueryNode', 'UpdateQueryNode', 'DeleteQueryNode', 'MergeQueryNode']
 const CHANGES_NOTHING = /^\s*(?:select|begin|start|commit|rollback|savepoint|release|set|show|pragma)\b/i
 
+const writtenBy = new WeakMap<OperationNode, string[]>()
+
 /** `known` has the tables that are not views, in lower case. */
 export function tagsOfRead({ query }: CompiledQuery, known: ReadonlySet<string>): string[] {
   const nodes = nodesIn(query)
@@ -19,8 +21,14 @@ export function tagsOfRead({ query }: CompiledQuery, known: ReadonlySet<string>)
 }
 
 /** Empty for a query that changes nothing. */
-export function tagsOfWrite({ query, sql }: CompiledQuery): string[] {
+export function tagsOfWrite({ query, sql }: CompiledQuery): readonly string[] {
   if (CHANGES_NOTHING.test(sql)) return []
+  const tags = writtenBy.get(query) ?? tagsOfChange(query)
+  writtenBy.set(query, tags)
+  return tags
+}
+
+function tagsOfChange(query: OperationNode): string[] {
   const nodes = nodesIn(query)
   const isWrite = nodes.some(({ kind }) => WRITES.includes(kind))
   if (!isWrite && query.kind === 'SelectQueryNode') return []

@@ -1,102 +1,72 @@
 import { CompiledQuery, type DatabaseConnection, type QueryResult } from 'kysely'
 import type { Dialect } from './dialect.js'
+import { withMethods } from './takeover.js'
 
-type Execute = (query: CompiledQuery) => Promise<QueryResult<unknown>>
+/** Hears of each query before it is sent. */
+export type Observer = (query: CompiledQuery) => void
+
+/** A transaction, or the part of one since a savepoint. */
+export interface Step {
+  commit(): Promise<unknown> | undefined
+  rollBack(): Promise<unknown>
+}
 
 const NOTHING: QueryResult<unknown> = { rows: [] }
 const MYSQL_DEADLOCK = 1213
+const [BEGIN, BEGIN_IMMEDIATE, COMMIT, ROLLBACK, PROBE] = [
+  CompiledQuery.raw('begin'),
+  CompiledQuery.raw('begin immediate'),
+  CompiledQuery.raw('commit'),
+  CompiledQuery.raw('rollback'),
+  CompiledQuery.raw('select 1'),
+]
 
-/** The same connection, with some methods replaced. A driver may call others that only its own class has. */
-export function withMethods(connection: DatabaseConnection, own: object): DatabaseConnection {
-  return new Proxy(connection, {
-    get(target, name) {
-      const member = Reflect.get(own, name) ?? Reflect.get(target, name)
-      return typeof member === 'function' ? member.bind(target) : member
-    },
-  })
-}
-
-/** An open transaction. Within it, BEGIN, COMMIT and ROLLBACK stand for a savepoint. */
-export class Transaction {
+/** An open transaction. */
+export class Transaction implements Step {
   readonly #connection: DatabaseConnection
   readonly #dialect: Dialect
+  readonly #observe: Observer
   #statements = 0
   #savepoints = 0
   #hasFailed = false
   #fatal: unknown
 
-  constructor(connection: DatabaseConnection, dialect: Dialect) {
+  constructor(connection: DatabaseConnection, dialect: Dialect, observe: Observer) {
     this.#connection = connection
     this.#dialect = dialect
+    this.#observe = observe
   }
 
   /** One that somebody else has begun, may have used, and will end. */
-  static begunOn(connection: DatabaseConnection, dialect: Dialect): Transaction {
-    const transaction = new Transaction(connection, dialect)
+  static begunOn(connection: DatabaseConnection, dialect: Dialect, observe: Observer): Transaction {
+    const transaction = new Transaction(connection, dialect, observe)
     transaction.#statements = 1
     return transaction
   }
 
   // SQLite lets a transaction that began by reading fail at once, and not wait, if another process writes.
-  async begin(): Promise<void> {
-    await this.#send(this.#dialect === 'sqlite' ? 'begin immediate' : 'begin')
+  begin(): Promise<unknown> {
+    return this.#connection.executeQuery(this.#dialect === 'sqlite' ? BEGIN_IMMEDIATE : BEGIN)
   }
 
   async commit(): Promise<void> {
     if (this.#fatal) throw this.#fatal
     // After an error that was caught, PostgreSQL answers COMMIT by rolling back, and reports success.
-    if (this.#hasFailed && this.#dialect === 'postgres') await this.#send('select 1')
-    await this.#send('commit')
+    if (this.#hasFailed && this.#dialect === 'postgres') await this.#connection.executeQuery(PROBE)
+    await this.#connection.executeQuery(COMMIT)
   }
 
   /** It never rejects: where it fails, the database has ended the transaction already. */
   async rollBack(): Promise<void> {
-    await this.#send('rollback').catch(() => {})
-  }
-
-  /** The connection, for one borrower. */
-  lend(): DatabaseConnection {
-    const ends: { commit?: string; rollback?: string }[] = []
-    const executeQuery: Execute = async (query) => {
-      const word = /^(?:begin|start transaction|set transaction|commit$|rollback$)/i
-        .exec(query.sql)?.[0]
-        .toLowerCase()
-      if (!word) return this.#execute(query)
-      if (/isolation|read only/i.test(query.sql))
-        throw new Error(
-          'The transaction has begun already, so it is too late for an isolation level or an access mode',
-        )
-      if (word === 'commit' || word === 'rollback') {
-        const end = ends.at(-1)?.[word]
-        if (end) await this.#execute(CompiledQuery.raw(end))
-        else if (word === 'rollback') await this.#beginAgain()
-        ends.pop()
-      } else if (word !== 'set transaction') ends.push(await this.#setSavepoint())
-      return NOTHING
-    }
-    return withMethods(this.#connection, { executeQuery })
-  }
-
-  async #setSavepoint(): Promise<{ commit?: string; rollback?: string }> {
-    // With nothing to keep, two trips to the database can be saved.
-    if (this.#statements === 0) return {}
-    const name = `restful_${++this.#savepoints}`
-    await this.#execute(CompiledQuery.raw(`savepoint ${name}`))
-    return { commit: `release savepoint ${name}`, rollback: `rollback to savepoint ${name}` }
-  }
-
-  async #beginAgain(): Promise<void> {
-    await this.rollBack()
     try {
-      await this.begin()
-    } catch (error) {
-      this.#fatal = error
-    }
+      await this.#connection.executeQuery(ROLLBACK)
+    } catch {}
   }
 
-  async #execute(query: CompiledQuery): Promise<QueryResult<unknown>> {
+  async execute(query: CompiledQuery): Promise<QueryResult<unknown>> {
     if (this.#fatal) throw this.#fatal
     this.#statements++
+    this.#observe(query)
     try {
       return await this.#connection.executeQuery(query)
     } catch (error) {
@@ -108,8 +78,44 @@ export class Transaction {
     }
   }
 
-  #send(statement: string): Promise<unknown> {
-    return this.#connection.executeQuery(CompiledQuery.raw(statement))
+  async setSavepoint(): Promise<Step> {
+    // With nothing to keep, two trips to the database can be saved.
+    if (this.#statements === 0) return { commit: () => undefined, rollBack: () => this.#beginAgain() }
+    const name = `restful_${++this.#savepoints}`
+    const send = (verb: string): Promise<unknown> => this.execute(CompiledQuery.raw(`${verb} ${name}`))
+    await send('savepoint')
+    return { commit: () => send('release savepoint'), rollBack: () => send('rollback to savepoint') }
+  }
+
+  /** The connection, for one borrower. On it, BEGIN, COMMIT and ROLLBACK stand for a savepoint. */
+  lend(): DatabaseConnection {
+    const steps: Step[] = []
+    const executeQuery = async (query: CompiledQuery): Promise<QueryResult<unknown>> => {
+      const word = /^(?:begin|start transaction|set transaction|commit$|rollback$)/i
+        .exec(query.sql)?.[0]
+        .toLowerCase()
+      if (!word) return this.execute(query)
+      if (/isolation|read only/i.test(query.sql))
+        throw new Error(
+          'The transaction has begun already, so it is too late for an isolation level or an access mode',
+        )
+      if (word === 'commit' || word === 'rollback') {
+        const step = steps.at(-1)
+        await (word === 'commit' ? step?.commit() : (step?.rollBack() ?? this.#beginAgain()))
+        steps.pop()
+      } else if (word !== 'set transaction') steps.push(await this.setSavepoint())
+      return NOTHING
+    }
+    return withMethods(this.#connection, { executeQuery })
+  }
+
+  async #beginAgain(): Promise<void> {
+    await this.rollBack()
+    try {
+      await this.begin()
+    } catch (error) {
+      this.#fatal = error
+    }
   }
 }
 
@@ -117,7 +123,7 @@ export class Transaction {
 export class Turns {
   readonly transaction: Transaction
   readonly #outer: Turns | undefined
-  #last: Promise<unknown> = Promise.resolve()
+  #last: Promise<unknown> | undefined
   #isOpen = true
 
   constructor(transaction: Transaction, outer?: Turns) {
@@ -131,13 +137,18 @@ export class Turns {
   }
 
   take<Result>(work: () => Promise<Result>): Promise<Result> {
-    const result = this.#last.then(work)
-    this.#last = result.catch(() => {})
+    const result = this.#last ? this.#last.then(work) : work()
+    const end = (): void => {
+      if (this.#last === last) this.#last = undefined
+    }
+    const last = result.then(end, end)
+    this.#last = last
     return result
   }
 
-  async close(): Promise<void> {
+  /** Gives a promise if a borrower is still at work. */
+  close(): Promise<unknown> | undefined {
     this.#isOpen = false
-    await this.#last
+    return this.#last
   }
 }

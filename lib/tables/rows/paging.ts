@@ -1,13 +1,10 @@
-import { createHash } from 'node:crypto'
-import { type SelectQueryBuilder, sql } from 'kysely'
-import { type Cursor, HttpError, type ListRequest } from '../../index.js'
+import { type QueryResult, sql } from 'kysely'
+import { HttpError, type ListRequest } from '../../index.js'
 import type { Column } from '../database/column.js'
-import { type Dialect, FALSE, joined, type Sql } from '../database/dialect.js'
+import { type AnySelect, type Dialect, FALSE, joined, type Sql } from '../database/dialect.js'
 import type { Row } from '../definition.js'
 import type { Condition } from '../policy.js'
-
-// biome-ignore lint/suspicious/noExplicitAny: as for AnyKysely
-export type AnySelect = SelectQueryBuilder<any, any, any>
+import { cursorAt, type Order, type Ordering, valuesIn } from './cursors.js'
 
 export interface Source {
   /** With the rows' conditions, and with the key and each sorted column selected under its alias. */
@@ -15,76 +12,61 @@ export interface Source {
   readonly key: readonly Column[]
   readonly dialect: Dialect
   columnOf(name: string): Column
-  run(query: AnySelect): Promise<Row[]>
-}
-
-interface Order {
-  readonly column: Column
-  readonly isDescending: boolean
-  readonly isNullable: boolean
+  run(query: AnySelect): Promise<QueryResult<Row>>
 }
 
 /** The page that the client asks for. It tells the paginator the count, or the next cursor. */
 export async function readPage(source: Source, list: ListRequest): Promise<Row[]> {
   const { query, run, dialect } = source
-  const orders = ordersOf(source, list)
+  const ordering = orderingOf(source, list)
+  const { orders } = ordering
   const { paginator, cursor } = list.getPage()
   const { offset, limit } = paginator
-  const sorted = orders.flatMap((it) => orderTerms(it, dialect)).reduce((it, term) => it.orderBy(term), query)
+  const sorted = orders.reduce((it, order) => sortedBy(it, order, dialect), query)
 
   if (list.options.paging === 'cursor') {
-    const rest = cursor ? sorted.where(joined('and', after(cursor, orders))) : sorted
-    const records = await run(rest.limit(limit + 1))
-    const last = records[limit - 1]
-    if (last && records.length > limit) paginator.nextCursor = cursorAt(last, orders)
-    return records.slice(0, limit)
+    const rest = cursor ? sorted.where(joined('and', after(valuesIn(cursor, ordering), orders))) : sorted
+    const { rows } = await run(rest.limit(limit + 1))
+    const last = rows[limit - 1]
+    if (last && rows.length > limit) paginator.nextCursor = cursorAt(last, ordering)
+    return rows.slice(0, limit)
   }
-  const records = await run(sorted.limit(limit).offset(offset))
-  const isLastPage = records.length < limit && (records.length > 0 || offset === 0)
+  const { rows } = await run(sorted.limit(limit).offset(offset))
+  const isLastPage = rows.length < limit && (rows.length > 0 || offset === 0)
   paginator.itemCount = isLastPage
-    ? offset + records.length
-    : Number((await run(query.clearSelect().select(sql`count(*)`.as('total'))))[0]?.total)
-  return records
+    ? offset + rows.length
+    : Number((await run(query.clearSelect().select(sql`count(*)`.as('total')))).rows[0]?.total)
+  return rows
 }
 
 // The key comes last, so that no two rows tie, and runs the same way, so that one index serves.
-function ordersOf({ key, columnOf }: Source, list: ListRequest): Order[] {
-  const asked = list
-    .getSortList()
-    .map(({ field, direction }) => ({ column: columnOf(field), isDescending: direction === 'desc' }))
-  const isDescending = asked.at(-1)?.isDescending ?? false
-  const rest = key.filter((column) => !asked.some((it) => it.column === column))
-  return [...asked, ...rest.map((column) => ({ column, isDescending }))].map((it) => ({
-    ...it,
-    isNullable: it.column.stored.isNullable && !key.includes(it.column),
-  }))
+function orderingOf({ key, columnOf }: Source, list: ListRequest): Ordering {
+  const orderOf = (column: Column, isDescending: boolean): Order => ({
+    column,
+    isDescending,
+    isNullable: column.stored.isNullable && !key.includes(column),
+  })
+  const orders = list.getSortList().map((it) => orderOf(columnOf(it.field), it.direction === 'desc'))
+  const isDescending = orders.at(-1)?.isDescending ?? false
+  for (const column of key)
+    if (!orders.some((it) => it.column === column)) orders.push(orderOf(column, isDescending))
+  return { orders, isByKey: orders.every((it, index) => it.column === key[index] && !it.isDescending) }
 }
 
 // NULL is the greatest value, as on PostgreSQL.
-function orderTerms({ column, isDescending, isNullable }: Order, dialect: Dialect): Sql[] {
-  const direction = sql.raw(isDescending ? 'desc' : 'asc')
-  const term = sql`${column.sortKeyOf(column.comparable)} ${direction}`
-  return isNullable && dialect !== 'postgres'
-    ? [sql`(${column.reference} is null) ${direction}`, term]
-    : [term]
+function sortedBy(
+  query: AnySelect,
+  { column, isDescending, isNullable }: Order,
+  dialect: Dialect,
+): AnySelect {
+  const directed = (term: Sql): Sql => (isDescending ? sql`${term} desc` : term)
+  const byNull =
+    isNullable && dialect !== 'postgres' ? query.orderBy(directed(sql`(${column.reference} is null)`)) : query
+  return byNull.orderBy(directed(column.sortKeyOf(column.comparable)))
 }
 
-function signatureOf(orders: readonly Order[]): string {
-  const text = JSON.stringify(orders.map(({ column, isDescending }) => [column.name, isDescending]))
-  return createHash('sha256').update(text).digest('base64url').slice(0, 8)
-}
-
-function cursorAt(record: Row, orders: readonly Order[]): Cursor {
-  return {
-    ...orders.map(({ column }) => column.textIn(record)),
-    sort: signatureOf(orders),
-  } as unknown as Cursor
-}
-
-function after(cursor: Cursor, orders: readonly Order[]): Condition[] {
-  if (cursor.sort !== signatureOf(orders))
-    throw new HttpError(400, 'The cursor belongs to another "sort". Start again without a cursor')
-  const steps = orders.map((order, index) => stepOf(order, cursor[index]))
+function after(values: readonly unknown[], orders: readonly Order[]): Condition[] {
+  const steps = orders.map((order, index) => stepOf(order, values[index]))
   const exact = steps.reduceRight<Condition>(
     (later, { beyond, same }) => joined('or', [beyond, joined('and', [same, later])]),
     FALSE,

@@ -6,7 +6,7 @@ import type { ServedRelation, ServedTable } from '../served-table.js'
 import { pathOf, TRUNCATED } from '../served-tables.js'
 import { filterCondition, searchConditions } from './conditions.js'
 import { readPage } from './paging.js'
-import { columnsToShow, type Includes, includesOf, show } from './showing.js'
+import { type Includes, includesOf, joiningColumnsOf, show } from './showing.js'
 
 /** Reads the rows of one table that one caller may see. */
 export class Reader {
@@ -31,8 +31,8 @@ export class Reader {
       const condition = filterCondition(column, filter, list, dialect)
       return way.reduceRight((inner, relation) => hasRelated(relation, this.#caller, inner), condition)
     })
-    const query = table.select(
-      [...columnsToShow(table, includes), ...list.getSortList().map((it) => columnOf(it.field))],
+    const query = table.selectShown(
+      [...joiningColumnsOf(includes), ...list.getSortList().map((it) => columnOf(it.field))],
       [...this.#visible, ...filters, ...searchConditions(list, columnOf, dialect)],
     )
     const records = await readPage(
@@ -46,8 +46,8 @@ export class Reader {
   async one(conditions: readonly Condition[], list?: ListRequest): Promise<unknown> {
     const table = this.#table
     const includes: Includes = list ? this.#includesFor(list) : new Map()
-    const query = table.select(columnsToShow(table, includes), [...this.#visible, ...conditions])
-    const [row] = await show(table, await table.run(query.limit(1)), includes, this.#caller)
+    const query = table.selectShown(joiningColumnsOf(includes), [...this.#visible, ...conditions])
+    const [row] = await show(table, (await table.run(query.limit(1))).rows, includes, this.#caller)
     if (!row) throw table.notFound()
     return list ? this.#pick(row, includes, list) : row
   }
@@ -55,7 +55,7 @@ export class Reader {
   async has(id: unknown): Promise<boolean> {
     const table = this.#table
     const isIt = table.withId(id)
-    return (await table.run(table.select(table.key, [...this.#visible, isIt]).limit(1))).length > 0
+    return (await table.run(table.select(table.key, [...this.#visible, isIt]).limit(1))).rows.length > 0
   }
 
   async assertHas(id: unknown): Promise<void> {
@@ -72,6 +72,7 @@ export class Reader {
 
   #pick(data: Row | Row[], includes: Includes, list: ListRequest): unknown {
     const fields = list.getFieldsList()
+    if (fields.length === 0) return data
     // A relation of which no field is named is sent whole.
     const keptIn = (level: Includes, start: string): string[] => [
       start + TRUNCATED,
@@ -81,7 +82,7 @@ export class Reader {
           : start + name,
       ),
     ]
-    return fields.length > 0 ? list.pick(data, keptIn(includes, '')) : data
+    return list.pick(data, keptIn(includes, ''))
   }
 }
 

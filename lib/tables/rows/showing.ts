@@ -1,15 +1,14 @@
-import { isOperationNodeSource, sql } from 'kysely'
+import { sql } from 'kysely'
 import type { Column } from '../database/column.js'
+import type { AnySelect } from '../database/dialect.js'
 import type { Row } from '../definition.js'
 import type { Caller } from '../policy.js'
 import type { ServedRelation, ServedTable } from '../served-table.js'
 import { TRUNCATED } from '../served-tables.js'
-import type { AnySelect } from './paging.js'
+import { toShownRows } from './shown-rows.js'
 
 /** The relations to nest in a row, each with those to nest in its own rows. */
 export type Includes = Map<ServedRelation, Includes>
-
-const checkedBy = new WeakMap<object, ServedTable>()
 
 /** From paths such as `comments.author`. One that ends in a column includes the relations on its way. */
 export function includesOf(table: ServedTable, paths: readonly string[]): Includes {
@@ -27,32 +26,28 @@ export function includesOf(table: ServedTable, paths: readonly string[]): Includ
   return root
 }
 
-/** What has to be selected to show rows with these relations. */
-export function columnsToShow(table: ServedTable, includes: Includes): Column[] {
-  return [...table.shown, ...Array.from(includes.keys(), (it) => it.own)]
-}
-
-/** Whether a row has been through the table's `row` schema, whose transforms must not run twice. */
-export function isShown(row: object, table: ServedTable): boolean {
-  return checkedBy.get(row) === table
+/** What has to be selected to load these relations. */
+export function joiningColumnsOf(includes: Includes): Column[] {
+  return includes.size > 0 ? Array.from(includes.keys(), (it) => it.own) : []
 }
 
 /** Selected records as the client gets them. It runs one query for each included relation. */
-export async function show(
+export function show(
+  table: ServedTable,
+  records: readonly Row[],
+  includes: Includes,
+  caller: Caller,
+): Row[] | Promise<Row[]> {
+  return includes.size > 0 ? showWithRelated(table, records, includes, caller) : toShownRows(table, records)
+}
+
+async function showWithRelated(
   table: ServedTable,
   records: readonly Row[],
   includes: Includes,
   caller: Caller,
 ): Promise<Row[]> {
-  const rows: Row[] = []
-  for (const record of records) {
-    const values: Row = {}
-    for (const column of table.shown) values[column.name] = column.valueIn(record)
-    const checked = table.schemas.row.checkOutput(values)
-    const row = (checked instanceof Promise ? await checked : checked) as Row
-    checkedBy.set(row, table)
-    rows.push(row)
-  }
+  const rows = await toShownRows(table, records)
   const most = table.surroundings.limits.children
   for (const [relation, inner] of includes) {
     const { name, own, isMany } = relation
@@ -76,19 +71,16 @@ async function loadRelated(
   const { target, own, far, link } = relation
   const joining = link?.by ?? far
   const texts = new Set(parents.map((it) => own.textIn(it)))
-  const operands = [...texts]
-    .map((it) => (it === null ? undefined : joining.operand(it)))
-    .filter(isOperationNodeSource)
+  texts.delete(null)
+  const isOfParents = joining.isAmong([...texts] as string[])
   const groups = new Map<string | null, Row[]>()
-  if (operands.length === 0) return groups
+  if (!isOfParents) return groups
 
-  const isOfParents = sql`${joining.comparable} in (${sql.join(operands)})`
-  const columns = columnsToShow(target, includes)
   const readable = target.allows('read', caller)
-  const related = target.select(columns, link ? [readable] : [readable, isOfParents])
+  const related = target.selectShown(joiningColumnsOf(includes), link ? [readable] : [readable, isOfParents])
   const parent = joining.selected.as('rkparent')
   const query = !relation.isMany
-    ? related.select(parent)
+    ? related
     : link
       ? firstOfEach(target, related.select(far.reference.as('rkfar')), (it) =>
           it.innerJoin(
@@ -103,11 +95,14 @@ async function loadRelated(
         )
       : firstOfEach(target, related.select(parent), (it) => it)
 
-  const records = await target.run(query)
+  const { rows: records } = await target.run(query)
   const rows = await show(target, records, includes, caller)
+  const alias = relation.isMany ? 'rkparent' : joining.alias
   for (const [index, row] of rows.entries()) {
-    const text = joining.textIn({ [joining.alias]: records[index]?.rkparent })
-    groups.set(text, [...(groups.get(text) ?? []), row])
+    const text = joining.textIn(records[index] as Row, alias)
+    const group = groups.get(text)
+    if (group) group.push(row)
+    else groups.set(text, [row])
   }
   return groups
 }
@@ -116,10 +111,10 @@ function firstOfEach(target: ServedTable, rows: AnySelect, join: (query: AnySele
   const { database, limits } = target.surroundings
   const keyed = rows.select(target.key.map((it, index) => it.comparable.as(`rkkey${index}`)))
   const order = sql.join(target.key.map((_, index) => sql.id(`rkkey${index}`)))
-  const ranked = join(database.db.selectFrom(keyed.as('rkrows')))
+  const ranked = join(database.builder.selectFrom(keyed.as('rkrows')))
     .selectAll()
     .select(sql`row_number() over (partition by ${sql.id('rkparent')} order by ${order})`.as('rkrank'))
-  return database.db
+  return database.builder
     .selectFrom(ranked.as('rkranked'))
     .selectAll()
     .where(sql.id('rkrank'), '<=', limits.children + 1)

@@ -1,16 +1,22 @@
-import { type InsertResult, sql } from 'kysely'
+import { type InsertQueryBuilder, sql } from 'kysely'
 import { HttpError } from '../../index.js'
 import type { Column } from '../database/column.js'
-import { FALSE, joined, type Sql } from '../database/dialect.js'
+import { FALSE, joined, type Sql, TRUE } from '../database/dialect.js'
 import { explained, invalidField } from '../database/faults.js'
 import { canonicalText, expectedOf } from '../database/kinds.js'
 import type { Row } from '../definition.js'
-import type { Caller, Condition } from '../policy.js'
-import type { ServedTable } from '../served-table.js'
+import { type Caller, type Condition, isOfRowAlone } from '../policy.js'
+import { type ServedTable, selectionsOf } from '../served-table.js'
 import { Reader } from './reader.js'
-import { show } from './showing.js'
+import { toShownRows } from './shown-rows.js'
 
 type Values = Map<Column, unknown>
+
+interface Created {
+  readonly id: string
+  /** Absent if the caller may not read what it has made. */
+  readonly row: Row | undefined
+}
 
 /** Changes the rows of one table as one caller. Each change is whole or not at all. */
 export class Writer {
@@ -25,8 +31,7 @@ export class Writer {
     this.#parent = parent
   }
 
-  /** `row` is absent if the caller may not read what it has made. */
-  create(given: Row): Promise<{ id: string; row: Row | undefined }> {
+  create(given: Row): Promise<Created> {
     const table = this.#table
     return this.#inTransaction(async () => {
       const allowed = table.allows('create', this.#caller)
@@ -41,6 +46,9 @@ export class Writer {
 
       const values = new Map([...sent, ...own])
       if (parent) values.set(parent.column, parent.id)
+      const readable = table.allows('read', this.#caller)
+      if (table.stored.returnsStoredRow && isOfRowAlone(allowed) && isOfRowAlone(readable))
+        return this.#insertAndReturn(values, allowed, readable)
       const id = await this.#insert(values)
       return { id, row: await this.#readBack(id, allowed, 'create') }
     })
@@ -71,7 +79,7 @@ export class Writer {
         ...this.#toStored(new Map([...sent, ...own])),
         ...Object.fromEntries(left.map((it) => [it.name, this.#defaultOf(it)])),
       }
-      const update = surroundings.database.db.updateTable(table.name).set(changes)
+      const update = surroundings.database.builder.updateTable(table.name).set(changes)
       if (Object.keys(changes).length > 0)
         await table.run(update.where(joined('and', [table.withId(id)])), 'write')
     })
@@ -90,7 +98,7 @@ export class Writer {
     const table = this.#table
     return this.#inTransaction(async () => {
       await this.#lock(id, table.allows('delete', this.#caller), 'delete')
-      const deletion = table.surroundings.database.db.deleteFrom(table.name)
+      const deletion = table.surroundings.database.builder.deleteFrom(table.name)
       await table.run(deletion.where(joined('and', [table.withId(id)])), 'delete')
     })
   }
@@ -112,9 +120,9 @@ export class Writer {
       .select([...table.key, ...table.references.keys()], conditions)
       .select(verdictOf(allowed).as('rkallowed'))
     // On SQLite the transaction has locked the whole database.
-    const [record] = await table.run(
-      table.surroundings.database.dialect === 'sqlite' ? query : query.forUpdate(),
-    )
+    const {
+      rows: [record],
+    } = await table.run(table.surroundings.database.dialect === 'sqlite' ? query : query.forUpdate())
     if (!record) throw table.notFound()
     if (!Number(record.rkallowed)) throw forbidden(verb)
     return record
@@ -122,31 +130,43 @@ export class Writer {
 
   async #readBack(id: unknown, allowed: Condition, verb: string): Promise<Row | undefined> {
     const table = this.#table
-    const query = table.select(table.shown, [table.withId(id), allowed])
-    const [record] = await table.run(
-      query.select(verdictOf(table.allows('read', this.#caller)).as('rkreadable')),
-    )
+    const query = table.selectShown([], [table.withId(id), allowed])
+    const readable = verdictOf(table.allows('read', this.#caller)).as('rkreadable')
+    const [record] = (await table.run(query.select(readable))).rows
     if (!record) throw forbidden(verb)
-    return Number(record.rkreadable) ? (await show(table, [record], new Map(), this.#caller))[0] : undefined
+    return Number(record.rkreadable) ? (await toShownRows(table, [record]))[0] : undefined
+  }
+
+  // It saves the query that would read the row back.
+  async #insertAndReturn(values: Values, allowed: Condition, readable: Condition): Promise<Created> {
+    const table = this.#table
+    const verdicts = [verdictOf(readable).as<string>('rkreadable')]
+    if (allowed !== TRUE) verdicts.push(verdictOf(allowed).as('rkallowed'))
+    const insert = this.#insertOf(values).returning([...selectionsOf(table.shown), ...verdicts])
+    const [record = {}] = (await table.run(insert, 'write')).rows
+    if (allowed !== TRUE && !Number(record.rkallowed)) throw forbidden('create')
+    const row = Number(record.rkreadable) ? (await toShownRows(table, [record]))[0] : undefined
+    return { id: table.idIn(record), row }
+  }
+
+  #insertOf(values: Values): InsertQueryBuilder<Record<string, Row>, string, unknown> {
+    const { builder, dialect } = this.#table.surroundings.database
+    const insert = builder.insertInto(this.#table.name)
+    return values.size === 0 && dialect !== 'mysql'
+      ? insert.defaultValues()
+      : insert.values(this.#toStored(values))
   }
 
   async #insert(values: Values): Promise<string> {
     const { name, key, surroundings } = this.#table
-    const { db, dialect } = surroundings.database
-    const isBare = values.size === 0 && dialect !== 'mysql'
-    const insert = isBare
-      ? db.insertInto(name).defaultValues()
-      : db.insertInto(name).values(this.#toStored(values))
-    if (dialect !== 'mysql') {
-      const [record = {}] = await this.#table.run(
-        insert.returning(key.map((it) => it.selected.as(it.alias))),
-        'write',
-      )
-      return this.#table.idOf(key.map((it) => it.textIn(record)))
+    const insert = this.#insertOf(values)
+    if (surroundings.database.dialect !== 'mysql') {
+      const [record = {}] = (await this.#table.run(insert.returning(selectionsOf(key)), 'write')).rows
+      return this.#table.idIn(record)
     }
-    const [result] = await this.#table.run<InsertResult>(insert, 'write')
+    const { insertId } = await this.#table.run(insert, 'write')
     const parts = key.map(
-      (it) => (it.kind === 'integer' && !Number(values.get(it)) && result?.insertId) || values.get(it),
+      (it) => (it.kind === 'integer' && !Number(values.get(it)) && insertId) || values.get(it),
     )
     if (!parts.includes(undefined)) return this.#table.idOf(parts.map(textOf))
     throw new Error(`MySQL does not tell the key that it has made for "${name}". Set the key in onCreate`)
