@@ -5,14 +5,16 @@ import { mcp } from 'restful-kit/mcp'
 import { oauth2Server } from 'restful-kit/oauth2'
 import { openapi } from 'restful-kit/openapi'
 import { RedisStore } from 'restful-kit/redis'
+import { tablesModule } from 'restful-kit/tables'
 import { views } from 'restful-kit/views'
+import { articles, comments } from './articles/tables.js'
 import { accessModule, tokenModel } from './auth/access.js'
 import { askForConsent } from './auth/consent.js'
 import { EditorSession } from './auth/editor-session.js'
 import { Editors } from './auth/editors.js'
 import { loadSecrets } from './auth/secrets.js'
 import type { Config } from './config.js'
-import { databaseModule } from './database/database.js'
+import { Connection, databaseModule } from './database/database.js'
 import { WritesModule } from './writes.js'
 
 const PROFILE = new URL('profile.json', import.meta.url)
@@ -27,7 +29,8 @@ export async function publishingApi(app: FastifyInstance, config: Config): Promi
     presenters: new URL('presenters', import.meta.url),
     routes: [new CrudRoute('api/v1/<presenter>[/<id \\d+>[/<relation>[/<relationId \\d+>]]]')],
     modules: [
-      databaseModule(config.DATABASE_FILE),
+      databaseModule(config),
+      tablesModule({ db: Connection, tables: [articles, comments] }),
       accessModule(model, secrets),
       defineModule(({ bind }) => {
         bind(Editors).toInstance(editors)

@@ -6,6 +6,7 @@ const Environment = z.object({
   HOST: z.string().default('localhost'),
   PORT: z.coerce.number().int().min(0).max(65535).default(3000),
   DATABASE_FILE: z.string().default(fileURLToPath(new URL('data/publishing.db', import.meta.url))),
+  DATABASE_URL: z.url({ protocol: /^postgres(ql)?$/ }).optional(),
   BASE_URL: z.url({ protocol: /^https?$/ }).optional(),
   REDIS_URL: z.url({ protocol: /^rediss?$/ }).optional(),
   EDITOR_PASSWORD: z.string().optional(),

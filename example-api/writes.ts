@@ -7,7 +7,6 @@ import {
   match,
   ResourcePresenter,
 } from 'restful-kit'
-import { Transactional } from './database/transactions.js'
 
 /** Logs who changed what, once that has succeeded. */
 class WriteLog implements Interceptor {
@@ -22,5 +21,5 @@ class WriteLog implements Interceptor {
 const isWrite: Matcher = ({ httpMethod = 'GET' }) => !['GET', 'HEAD', 'OPTIONS'].includes(httpMethod)
 
 export const WritesModule: Module = defineModule(({ intercept }) => {
-  intercept(match.subclassOf(ResourcePresenter), isWrite, [WriteLog, Transactional])
+  intercept(match.subclassOf(ResourcePresenter), isWrite, [WriteLog])
 })

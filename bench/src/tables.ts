@@ -7,6 +7,8 @@ import { measureRound } from './throughput.js'
 import type { Call } from './workloads.js'
 
 const ROUNDS = Number(process.env.ROUNDS ?? 3)
+// At a few thousand requests a second, the compiler takes this long to settle.
+const WARM_UP_MS = 12_000
 const SIZES = [10_000, 1_000_000]
 const SET_UP = `
   create table bench_authors (id serial primary key, name text not null);
@@ -63,7 +65,9 @@ async function measureThroughput(): Promise<void> {
     const comparable = ([, data]: unknown[]): unknown => (call.body ? { ...(data as object), id: 0 } : data)
     const rounds: number[][] = []
     while (rounds.length < ROUNDS)
-      rounds.push(await measureRound({ name, contenders, call: () => call }, comparable))
+      rounds.push(
+        await measureRound({ name, contenders, call: () => call, warmUpMs: WARM_UP_MS }, comparable),
+      )
     const ratiosOf = (index: number): string => withRange(rounds.map((it) => (it[index] ?? 0) / (it[0] ?? 0)))
     rows.push([name, median(rounds.map(([plain = 0]) => plain)).toFixed(0), ratiosOf(1), ratiosOf(2)])
   }

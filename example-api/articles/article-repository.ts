@@ -1,123 +1,46 @@
-import { type SelectQueryBuilder, sql } from 'kysely'
-import { type Filter, Injectable, inject, type Sort } from 'restful-kit'
+import type { SelectQueryBuilder } from 'kysely'
+import { Injectable, inject, type Paginator } from 'restful-kit'
+import { injectRows, type RowsUser } from 'restful-kit/tables'
+import { Connection } from '../database/database.js'
 import type { Tables } from '../database/tables.js'
-import { Database } from '../database/transactions.js'
-import { Article, type ArticleChanges } from './schemas.js'
-import type { Drafts } from './visibility.js'
-
-type Field = keyof Article
-
-export interface ArticleSearch {
-  drafts: Drafts
-  text?: string
-  filters?: Filter<Field>[]
-  /** Only those that this partner has submitted. */
-  partnerId?: string
-}
-
-export interface ArticlePage {
-  offset: number
-  limit: number
-  sort: Sort<Field>[]
-  /** Empty for all of them. */
-  fields: Field[]
-}
-
-const FIELDS = Article.keyof().options
-const OPERATORS = { eq: '=', ne: 'is not', gt: '>', gte: '>=', lt: '<', lte: '<=', in: 'in' } as const
+import { Article, type NewArticle } from './schemas.js'
+import { articles } from './tables.js'
 
 @Injectable()
 export class ArticleRepository {
-  private readonly database = inject(Database)
+  private readonly rowsOf = injectRows(articles)
+  // No policy guards a query of our own, so its callers are guarded by their presenters.
+  private readonly all = inject(Connection).selectFrom('articles').select(Article.keyof().options)
 
-  async count(search: ArticleSearch): Promise<number> {
-    const query = this.matching(search).select((it) => it.fn.countAll<number>().as('count'))
-    return (await query.executeTakeFirstOrThrow()).count
+  find(id: string, user: RowsUser): Promise<Partial<Article>> {
+    return this.rowsOf(user).show(id)
   }
 
-  list(search: ArticleSearch, { offset, limit, sort, fields }: ArticlePage): Promise<Partial<Article>[]> {
-    const sorted = sort.reduce(
-      (query, { field, direction }) => query.orderBy(field, direction),
-      this.matching(search),
-    )
-    // Without a last, unique key, rows that tie could move from one page to another.
-    return selecting(sorted.orderBy('id').offset(offset).limit(limit), fields).execute()
+  async add(fields: NewArticle, user: RowsUser): Promise<Article> {
+    return (await this.rowsOf(user).create(fields)) as Article
   }
 
-  find(id: number, drafts: Drafts, fields: Field[] = []): Promise<Partial<Article> | undefined> {
-    return selecting(this.matching({ drafts }).where('id', '=', id), fields).executeTakeFirst()
+  remove(id: string, user: RowsUser): Promise<void> {
+    return this.rowsOf(user).delete(id)
   }
 
-  add(changes: ArticleChanges, partnerId?: string): Promise<Article> {
-    const now = new Date().toISOString()
-    const row = { ...withBlanksFilled(changes), partnerId, createdAt: now, updatedAt: now }
-    return this.database.current
-      .insertInto('articles')
-      .values(row)
-      .returning(FIELDS)
-      .executeTakeFirstOrThrow()
+  newestFirst(page: Paginator): Promise<Article[]> {
+    return readPage(this.all.orderBy('id', 'desc'), page)
   }
 
-  replace(id: number, changes: ArticleChanges): Promise<Article | undefined> {
-    return this.change(id, withBlanksFilled(changes))
-  }
-
-  change(id: number, { title, body, status, authorName }: ArticleChanges): Promise<Article | undefined> {
-    return this.database.current
-      .updateTable('articles')
-      .set({ title: title ?? undefined, body: body ?? undefined, status: status ?? undefined, authorName })
-      .set({ updatedAt: new Date().toISOString() })
-      .where('id', '=', id)
-      .returning(FIELDS)
-      .executeTakeFirst()
-  }
-
-  async remove(id: number): Promise<boolean> {
-    const { numDeletedRows } = await this.database.current
-      .deleteFrom('articles')
-      .where('id', '=', id)
-      .executeTakeFirst()
-    return numDeletedRows > 0
-  }
-
-  // Every read starts here, so that none can forget to hide drafts.
-  private matching({ drafts, text, filters = [], partnerId }: ArticleSearch): ArticleQuery {
-    const found = this.database.current
-      .selectFrom('articles')
-      .$if(drafts !== 'all', (query) =>
-        query.where((it) =>
-          it.or([
-            it('status', '=', 'published'),
-            ...(typeof drafts === 'object' ? [it('partnerId', '=', drafts.partnerId)] : []),
-          ]),
-        ),
-      )
-      .$if(partnerId !== undefined, (query) => query.where('partnerId', '=', partnerId ?? null))
-      // instr(), unlike LIKE, gives "%" and "_" no meaning.
-      .$if(text !== undefined, (query) =>
-        query.where(sql`instr(lower(title || ' ' || body), lower(${text}))`, '>', 0),
-      )
-    return filters.reduce(
-      (query, { field, operator, value }) => query.where(field, OPERATORS[operator], value),
-      found,
-    )
+  submittedBy(partnerId: string, page: Paginator): Promise<Article[]> {
+    return readPage(this.all.where('partnerId', '=', partnerId).orderBy('id'), page)
   }
 }
 
-type ArticleQuery = SelectQueryBuilder<Tables, 'articles', object>
-
-function selecting(
-  query: ArticleQuery,
-  fields: Field[],
-): SelectQueryBuilder<Tables, 'articles', Partial<Article>> {
-  return query.select(fields.length > 0 ? fields : FIELDS)
-}
-
-function withBlanksFilled({
-  title,
-  body,
-  status,
-  authorName,
-}: ArticleChanges): Pick<Article, keyof ArticleChanges> {
-  return { title: title ?? '', body: body ?? '', status: status ?? 'draft', authorName: authorName ?? null }
+async function readPage(
+  query: SelectQueryBuilder<Tables, 'articles', Article>,
+  page: Paginator,
+): Promise<Article[]> {
+  const counting = query
+    .clearSelect()
+    .clearOrderBy()
+    .select((eb) => eb.fn.countAll().as('count'))
+  page.itemCount = Number((await counting.executeTakeFirstOrThrow()).count)
+  return query.offset(page.offset).limit(page.limit).execute()
 }

@@ -15,8 +15,8 @@ export const Article = z
   .meta({ title: 'Article' })
 export type Article = z.infer<typeof Article>
 
-/** What a client may set. `null` is the same as leaving a field out, except that it clears the author. */
-export type ArticleChanges = { [Field in 'title' | 'body' | 'authorName' | 'status']?: Article[Field] | null }
+// To a client, `null` is the same as leaving the field out, so the column gets its default.
+const orDefault = <Value>(value: Value): NonNullable<Value> | undefined => value ?? undefined
 
 export const NewArticle = z.object({
   title: z
@@ -25,9 +25,9 @@ export const NewArticle = z.object({
     .min(3, 'Give a title of at least 3 characters')
     .max(200)
     .meta({ examples: ['A first article'] }),
-  body: z.string().max(50_000).nullish(),
+  body: z.string().max(50_000).nullable().transform(orDefault).optional(),
   authorName: z.string().max(100).nullish(),
-  status: z.enum(STATUSES).nullish(),
+  status: z.enum(STATUSES).nullable().transform(orDefault).optional(),
 })
 export type NewArticle = z.infer<typeof NewArticle>
 

@@ -1,17 +1,31 @@
-import { type Kysely, type Migration, sql } from 'kysely'
+import {
+  type ColumnDefinitionBuilder,
+  type Kysely,
+  type Migration,
+  type MigrationResultSet,
+  Migrator,
+  sql,
+} from 'kysely'
 import { insertSeedRows } from './seed.js'
+import type { Tables } from './tables.js'
 
-/** They run in the order of their names. Add to them; never change one that a database has already run. */
-export const MIGRATIONS: Record<string, Migration> = {
-  '001-articles-and-comments': { up: createTables },
-  '002-seed-rows': { up: insertSeedRows },
-  '003-partner-of-article': { up: addPartnerColumn },
+/** Makes the database number a column, which each one spells in its own way. */
+type Numbered = (column: ColumnDefinitionBuilder) => ColumnDefinitionBuilder
+
+export function migrate(db: Kysely<Tables>, numbered: Numbered): Promise<MigrationResultSet> {
+  // They run in the order of their names. Add to them; never change one that a database has already run.
+  const migrations: Record<string, Migration> = {
+    '001-articles-and-comments': { up: (it) => createTables(it, numbered) },
+    '002-seed-rows': { up: insertSeedRows },
+    '003-partner-of-article': { up: addPartnerColumn },
+  }
+  return new Migrator({ db, provider: { getMigrations: async () => migrations } }).migrateToLatest()
 }
 
-async function createTables(db: Kysely<unknown>): Promise<void> {
+async function createTables(db: Kysely<unknown>, numbered: Numbered): Promise<void> {
   await db.schema
     .createTable('articles')
-    .addColumn('id', 'integer', (column) => column.primaryKey().autoIncrement())
+    .addColumn('id', 'integer', (column) => numbered(column.primaryKey()))
     .addColumn('title', 'text', (column) => column.notNull())
     .addColumn('body', 'text', (column) => column.notNull().defaultTo(''))
     .addColumn('author_name', 'text')
@@ -23,7 +37,7 @@ async function createTables(db: Kysely<unknown>): Promise<void> {
 
   await db.schema
     .createTable('comments')
-    .addColumn('id', 'integer', (column) => column.primaryKey().autoIncrement())
+    .addColumn('id', 'integer', (column) => numbered(column.primaryKey()))
     .addColumn('article_id', 'integer', (column) =>
       column.notNull().references('articles.id').onDelete('cascade'),
     )

@@ -1,51 +1,41 @@
 import { Auth, DELETE, GET, HttpError, inject, POST, Presenter, Public, ResourcePresenter } from 'restful-kit'
-import { Purge } from 'restful-kit/cache'
+import { injectRows } from 'restful-kit/tables'
 import { z } from 'zod'
 import { ArticleRepository } from '../articles/article-repository.js'
 import { type Article, NewArticle } from '../articles/schemas.js'
+import { articles } from '../articles/tables.js'
 import { EditorSession } from '../auth/editor-session.js'
 import { Editors } from '../auth/editors.js'
 
 const Credentials = z.object({ username: z.string(), password: z.string() })
 const PAGE_SIZE = 5
-const NEWEST_FIRST = [{ field: 'id', direction: 'desc' } as const]
 
 /** Its pages are in templates/admin, found by the names of the actions. */
 @Presenter({ prefix: 'admin' })
 @Auth(EditorSession)
 export class AdminPresenter extends ResourcePresenter {
   private readonly articles = inject(ArticleRepository)
+  private readonly rowsOf = injectRows(articles)
   private readonly editors = inject(Editors)
   private readonly session = inject(EditorSession)
 
   @GET('', { summary: 'The admin page' })
-  async list(): Promise<Article[]> {
-    const everything = { drafts: 'all' } as const
+  list(): Promise<Article[]> {
     const page = this.requestFilter.getPaginator()
     page.limit = PAGE_SIZE
-    page.itemCount = await this.articles.count(everything)
-    const { offset, limit } = page
-    return (await this.articles.list(everything, {
-      offset,
-      limit,
-      sort: NEWEST_FIRST,
-      fields: [],
-    })) as Article[]
+    return this.articles.newestFirst(page)
   }
 
   // The login's cookie is sent only under /admin, so the API would take the editor for a stranger.
   @GET('articles/<id \\d+>', { summary: 'Read an article or a draft, from the admin page' })
-  async read({ id }: { id: string }): Promise<Partial<Article>> {
-    const article = await this.articles.find(Number(id), 'all')
-    if (!article) throw new HttpError(404, 'No such article')
-    return article
+  read({ id }: { id: string }): Promise<Article> {
+    return this.rowsOf(this).get(id)
   }
 
-  @Purge({ uris: ['/api/v1/articles/{id}'] })
   @POST('articles', { summary: 'Write an article, from the admin page', input: NewArticle })
   async create(fields: NewArticle): Promise<Article> {
     this.response.headers.location = this.link('list')
-    return this.articles.add({ ...fields, authorName: String(this.identity?.id) })
+    return this.articles.add({ ...fields, authorName: String(this.identity?.id) }, this)
   }
 
   @Public()

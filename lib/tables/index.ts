@@ -8,5 +8,6 @@ export {
   type Table,
   type TableOptions,
 } from './definition.js'
+export { injectRows } from './inject-rows.js'
 export { type TablesOptions, tablesModule } from './module.js'
-export type { Rows } from './rows/rows.js'
+export type { Rows, RowsUser } from './rows/rows.js'

@@ -2,7 +2,6 @@ import { Cacheable, ResourceCache } from '../cache/index.js'
 import {
   type ActionExtension,
   Api,
-  type Call,
   checkOptions,
   defineDecorator,
   type Extension,
@@ -41,14 +40,8 @@ export interface Tables {
 
 export const Tables: Token<Tables> = token('tablesModule({ db, tables })')
 
-/** Throws a 404 for an id that no row could have, which the input schema would answer with a 422. */
-export type IdCheck = (tables: Tables, params: Call['params']) => void
-
-/** Marks the presenters whose writes are transactions. `idChecks` goes by the names of actions. */
-export const ServesTable = defineDecorator<{ idChecks: ReadonlyMap<string, IdCheck> }>('TablePresenter', {
-  feature: tablesFeature,
-  options: { idChecks: option.custom('a Map', (it) => it instanceof Map) },
-})
+/** Marks the presenters whose writes are transactions. */
+export const ServesTable = defineDecorator('TablePresenter', { feature: tablesFeature, options: {} })
 
 const OPTIONS = {
   db: option.required(
@@ -79,7 +72,7 @@ export function tablesModule(options: TablesOptions): Module {
     const get = (definition: Table): ServedTable => {
       const table = served.get(definition)
       if (table) return table
-      throw invalidTable(definition.name, 'has a presenter. Add it to "tables" of tablesModule')
+      throw invalidTable(definition.name, 'is in use. Add it to "tables" of tablesModule')
     }
     return { database, cache, get }
   }
@@ -90,15 +83,14 @@ export function tablesModule(options: TablesOptions): Module {
 }
 
 function tablesFeature(api: Api): Extension {
-  const tables = api.find(Tables) as Tables
-  const { database, cache } = tables
+  const { database, cache } = api.find(Tables) as Tables
   database.onWritten = (tags) => cache.invalidate({ tags })
   const tracking: ActionExtension = {
     // Within the cache, so that it runs only for a miss.
     order: 150,
     wrap: (read, next) => database.within({ read }, next),
   }
-  const transacting = (checkIds: IdCheck | undefined): ActionExtension => ({
+  const transacting: ActionExtension = {
     // Within the lock of a conditional write, and around the users' features.
     order: -40,
     errors: {
@@ -107,7 +99,6 @@ function tablesFeature(api: Api): Extension {
       503: { description: 'The database is not available.' },
     },
     async wrap(write, next) {
-      checkIds?.(tables, write.params)
       try {
         return await database.within({ write }, () =>
           database.transaction(next, ({ error, status }) => !error && status < 400),
@@ -116,13 +107,12 @@ function tablesFeature(api: Api): Extension {
         throw explained(error, { purpose: write.request.method === 'DELETE' ? 'delete' : 'write' })
       }
     },
-  })
+  }
   return {
     extend(action) {
       if (['GET', 'HEAD', 'OPTIONS'].includes(action.method))
         return action.optionsOf(Cacheable).length > 0 ? tracking : undefined
-      const [served] = action.optionsOf(ServesTable)
-      return served && transacting(served.idChecks.get(action.action))
+      return action.optionsOf(ServesTable).length > 0 ? transacting : undefined
     },
   }
 }

@@ -72,8 +72,11 @@ export class ServedTable {
 
   /** Throws for a name that the database lacks. */
   column(name: string): Column {
-    const column = this.#columns.get(name) ?? this.#findColumn(name)
-    this.#columns.set(name, column)
+    let column = this.#columns.get(name)
+    if (!column) {
+      column = this.#findColumn(name)
+      this.#columns.set(name, column)
+    }
     return column
   }
 

@@ -10,7 +10,9 @@ export const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 export const TSC = join(ROOT, 'node_modules/typescript/bin/tsc')
 
 // A child that inherited this would report to our test runner instead of printing.
-const { NODE_TEST_CONTEXT: _, ...ENVIRONMENT } = process.env
+const { NODE_TEST_CONTEXT: _, ...INHERITED } = process.env
+// The example must not write to a database that the developer has set, here or in .env.
+const ENVIRONMENT = { ...INHERITED, DATABASE_URL: '' }
 
 /** A folder that is removed after the test. Inside the project, its files can import the project's packages. */
 export function scratchFolder(t, files = {}, { insideProject = false } = {}) {

@@ -41,6 +41,7 @@ export function prepareSteps(
     plan.options.bind && bindParameters(plan),
   ])
   const act = needed([
+    plan.checkParams && checkParams,
     plan.input.schema && applyInputSchema,
     validatorName !== undefined && callValidator(validatorName),
     validate,
@@ -135,6 +136,10 @@ function readBody(exchange: Exchange): unknown {
 // For hooks that run later, such as an audit log's.
 function showBody({ source, sentBody }: Exchange): void {
   if (source.body && sentBody) source.noteBody?.(sentBody)
+}
+
+function checkParams({ plan, params }: Exchange<ActionPlan>): void {
+  plan.checkParams?.(params)
 }
 
 function applyInputSchema(exchange: Exchange): MaybePromise<void> {

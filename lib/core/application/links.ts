@@ -10,10 +10,13 @@ import type { LinkParams } from '../presenter/resource-presenter.js'
 import type { ExpandedRoute } from '../presenter/route-expansion.js'
 import { type Params, parameterNames, printMask } from '../routing/mask-nodes.js'
 import { hostnameOf } from '../routing/route-candidate.js'
-import { buildUrl } from '../routing/url-builder.js'
+import { type BuiltUrl, buildUrl } from '../routing/url-builder.js'
+import { memoize } from '../runtime/memoize.js'
 import { toPlainData } from '../values/plain-data.js'
 import { setOwn } from '../values/records.js'
 import type { Settings } from './startup/settings.js'
+
+const actionNameOf = memoize(lowerFirst)
 
 /** Where a link is made from, if within a request. */
 interface Standpoint {
@@ -54,14 +57,16 @@ export class Links {
     const base = this.#base
     const host = base?.host ?? source?.host
 
-    const candidates = routes.flatMap(({ mask }) => {
+    let best: { built: BuiltUrl; rest: [string, unknown][]; scheme: string | undefined } | undefined
+    for (const { mask } of routes) {
       const built = buildUrl(mask, values, mask.host && host && hostnameOf(host))
-      const rest = given.filter(([name]) => !built?.used.has(name))
+      if (!built) continue
+      const rest = given.filter(([name]) => !built.used.has(name))
       // In the query, a value that the mask has a name for would never reach the action's argument.
       const losesValue = rest.some(([name]) => parameterNames(mask).includes(name))
-      return built && !losesValue ? [{ ...built, rest, scheme: mask.scheme }] : []
-    })
-    const [best] = candidates.sort((a, b) => a.rest.length - b.rest.length)
+      if (!losesValue && (!best || rest.length < best.rest.length))
+        best = { built, rest, scheme: mask.scheme }
+    }
     if (!best) {
       const masks = [...new Set(routes.map(({ mask }) => printMask(mask)))].join(' or ')
       throw new Error(
@@ -69,12 +74,12 @@ export class Links {
       )
     }
 
-    const query = this.#queryOf(best.query, best.rest)
+    const query = this.#queryOf(best.built.query, best.rest)
     const scheme = best.scheme ?? base?.protocol.slice(0, -1) ?? source?.protocol
-    const origin = best.host
-      ? `${scheme ? `${scheme}:` : ''}//${best.host}${/:\d+$/.exec(host ?? '')?.[0] ?? ''}`
+    const origin = best.built.host
+      ? `${scheme ? `${scheme}:` : ''}//${best.built.host}${/:\d+$/.exec(host ?? '')?.[0] ?? ''}`
       : this.#settings.baseUrl
-    return `${origin ?? ''}${best.path}${query && `?${query}`}`
+    return `${origin ?? ''}${best.built.path}${query && `?${query}`}`
   }
 
   #queryOf(ofMask: Params, rest: readonly [string, unknown][]): string {
@@ -88,7 +93,7 @@ export class Links {
     const presenter = colon < 0 ? from : this.#catalogue.find(target.slice(0, colon), from?.module)
     const routes =
       (colon < 0 ? this.#byTarget.get(target) : undefined) ??
-      this.#byTarget.get(`${presenter?.fullName}:${lowerFirst(target.slice(colon + 1))}`)
+      this.#byTarget.get(`${presenter?.fullName}:${actionNameOf(target.slice(colon + 1))}`)
     if (!routes)
       throw new Error(`No route leads to "${target}". Write 'Presenter:action', or the name of a route`)
     return routes

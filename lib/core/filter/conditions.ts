@@ -15,18 +15,24 @@ export function readConditions(
 ): ListFilter[] {
   if (!isRecord(given))
     throw new HttpError(400, 'Write filters as filter[name]=value or filter[name][gte]=value')
-  return Object.entries(given).flatMap(([name, condition]) => {
-    const field = resolve(name)
-    const operands = isRecord(condition) ? condition : { [Array.isArray(condition) ? 'in' : 'eq']: condition }
-    return Object.entries(operands).map(([written, value]) => {
+  const filters: ListFilter[] = []
+  for (const name of Object.keys(given)) {
+    const [field, condition] = [resolve(name), given[name]]
+    if (!isRecord(condition)) {
+      filters.push(toCondition(field, name, Array.isArray(condition) ? 'in' : 'eq', condition))
+      continue
+    }
+    for (const [written, value] of Object.entries(condition)) {
       const operator = operators.find((it) => it === written)
-      if (operator) return toCondition(field, name, operator, value)
-      throw new HttpError(
-        400,
-        `${quote(written)} is not a filter operator. Use one of: ${operators.join(', ')}`,
-      )
-    })
-  })
+      if (!operator)
+        throw new HttpError(
+          400,
+          `${quote(written)} is not a filter operator. Use one of: ${operators.join(', ')}`,
+        )
+      filters.push(toCondition(field, name, operator, value))
+    }
+  }
+  return filters
 }
 
 function toCondition(field: string, name: string, operator: Operator, value: unknown): ListFilter {

@@ -25,6 +25,8 @@ export interface GeneratedAction {
 export interface GeneratedOptions extends ActionOptions {
   /** The fields of `input` that the mask's parameters fill, where their names differ: `{ id: 'slug' }`. */
   readonly pathFields?: Readonly<Record<string, string>>
+  /** Runs before the input is validated, also under an override. It may throw, as a 404 for an id that no row could have. */
+  checkParams?(params: Readonly<Record<string, string | undefined>>): void
 }
 
 const GENERATED = new Annotation<{ action: GeneratedAction; method: unknown }>('A generated action')
@@ -54,10 +56,10 @@ export function settleGeneratedRoutes(routes: readonly ExpandedRoute[], find: Fi
     const described = generated.action.describe(find)
     if (!described && presenter.type.prototype[action.methodName] === generated.method) return []
     const mask = action.routes.length > 0 ? route.mask : narrowed(route.mask, generated.action)
-    const { pathFields, ...defaults } = described ?? {}
+    const { pathFields, checkParams, ...defaults } = described ?? {}
     const options = completed.get(route.options) ?? withDefaults<ActionOptions>(defaults, route.options)
     completed.set(route.options, options)
-    return mask ? { ...route, mask, options, pathFields } : []
+    return mask ? { ...route, mask, options, pathFields, checkParams } : []
   })
 }
 

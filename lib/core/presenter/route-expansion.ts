@@ -35,6 +35,8 @@ export interface ExpandedRoute {
   readonly options: ActionOptions
   /** The fields of the input that the mask's parameters fill, where their names differ. */
   readonly pathFields?: Readonly<Record<string, string>>
+  /** A generated action's check of the mask's parameters, before the input's. */
+  readonly checkParams?: (params: Params) => void
 }
 
 const NEEDS_ID: readonly HttpMethod[] = ['PUT', 'PATCH', 'DELETE']

@@ -43,6 +43,7 @@ export function toValue(slice: string): string {
 }
 
 export function encodeSegment(text: string): string {
+  if (!/[^\w.~-]/.test(text)) return text
   return encodeURIComponent(text.toWellFormed()).replace(NEEDLESS_ESCAPES, decodeURIComponent)
 }
 

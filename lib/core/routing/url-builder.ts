@@ -1,3 +1,4 @@
+import { memoize, memoizeByObject } from '../runtime/memoize.js'
 import { getOwn } from '../values/records.js'
 import { createMatcher } from './mask-matcher.js'
 import { type Mask, type MaskNode, type Parameter, type Params, parametersIn } from './mask-nodes.js'
@@ -21,13 +22,19 @@ interface Piece {
 
 type Spell = (parameter: Parameter, value: string) => string
 
+const readerOf = memoizeByObject((nodes: readonly MaskNode[]) => ({
+  matcher: createMatcher(nodes),
+  parameters: parametersIn(nodes),
+}))
+const encodeLiteral = memoize(encodePath)
+
 /** The shortest URL that the mask reads back as these values, or `undefined` if there is none. */
 export function buildUrl(
   mask: Mask,
   values: Params,
   currentHostname: string | undefined,
 ): BuiltUrl | undefined {
-  const path = write(mask.path, mask, values, spellInPath, encodePath)
+  const path = write(mask.path, mask, values, spellInPath, encodeLiteral)
   if (!path || !readsBack(mask.path, decodePath(path.text), path.used, mask, values)) return undefined
   // A client would resolve these before sending, and reach another resource.
   if (/^\/\/|\/\.\.?(?:\/|$)/.test(path.text)) return undefined
@@ -43,13 +50,9 @@ export function buildUrl(
     query[key] = value
   }
 
-  const defaulted = Object.keys(mask.defaults).filter((name) => getOwn(values, name) === mask.defaults[name])
-  const used = new Set([
-    ...path.used,
-    ...(host?.used ?? []),
-    ...mask.query.map(({ name }) => name),
-    ...defaulted,
-  ])
+  const used = new Set(host ? [...path.used, ...host.used] : path.used)
+  for (const { name } of mask.query) used.add(name)
+  for (const name in mask.defaults) if (getOwn(values, name) === mask.defaults[name]) used.add(name)
   return { host: host?.text, path: path.text.replace(/\/$/, '') || '/', query, used }
 }
 
@@ -111,9 +114,10 @@ function readsBack(
   mask: Mask,
   values: Params,
 ): boolean {
-  const match = text === undefined ? undefined : createMatcher(nodes)(text)
+  const { matcher, parameters } = readerOf(nodes)
+  const match = text === undefined ? undefined : matcher(text)
   if (!match) return false
-  return parametersIn(nodes).every(({ name }) => {
+  return parameters.every(({ name }) => {
     if (name === undefined) return true
     const fallback = getOwn(mask.defaults, name)
     const meant = used.includes(name) ? (getOwn(values, name) ?? fallback) : fallback

@@ -30,3 +30,18 @@ export function memoize<Value>(compute: (text: string) => Value): (text: string)
     return value
   }
 }
+
+/** Remembers a result for as long as its object lives. */
+export function memoizeByObject<Key extends object, Value>(
+  compute: (key: Key) => Value,
+): (key: Key) => Value {
+  const known = new WeakMap<Key, Value>()
+  return (key) => {
+    let value = known.get(key)
+    if (value === undefined) {
+      value = compute(key)
+      known.set(key, value)
+    }
+    return value
+  }
+}

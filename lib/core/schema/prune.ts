@@ -1,3 +1,4 @@
+import { memoizeByObject } from '../runtime/memoize.js'
 import { assertNoCycle, isBare, simplify } from '../values/plain-data.js'
 import { type DataRecord, isRecord, setOwn } from '../values/records.js'
 import { isVerbatim, verbatim } from '../values/verbatim.js'
@@ -5,7 +6,10 @@ import { withKeysKept } from './free-form.js'
 import { compileRecordCopier, type RecordCopier } from './record-copier.js'
 import type { Shape } from './shape.js'
 
-const copiers = new WeakMap<Shape, RecordCopier>()
+const copierOf = memoizeByObject(
+  (shape: Shape): RecordCopier =>
+    compileRecordCopier(shape, prune) ?? ((value, depth) => copyAdmitted(value, shape, depth)),
+)
 
 /** A copy without the keys that the shape does not declare, and with the objects marked whose keys are data. */
 export function prune(data: unknown, shape: Shape, depth = 0): unknown {
@@ -25,15 +29,6 @@ export function prune(data: unknown, shape: Shape, depth = 0): unknown {
   const variant = shape.variantFor(value, true)
   const record = copierOf(variant)(value, depth + 1)
   return variant.isDictionary || isVerbatim(value) ? verbatim(record) : record
-}
-
-function copierOf(shape: Shape): RecordCopier {
-  let copier = copiers.get(shape)
-  if (!copier) {
-    copier = compileRecordCopier(shape, prune) ?? ((value, depth) => copyAdmitted(value, shape, depth))
-    copiers.set(shape, copier)
-  }
-  return copier
 }
 
 function copyAdmitted(value: DataRecord, shape: Shape, depth: number): DataRecord {

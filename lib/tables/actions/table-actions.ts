@@ -13,7 +13,6 @@ type Params = Readonly<Record<string, string | undefined>>
 /** One of a table's actions, given the table that the presenter serves. */
 export interface TableAction extends Pick<GeneratedAction, 'requires' | 'omits'> {
   describe(table: ServedTable): Options | undefined
-  checkIds?(table: ServedTable, params: Params): void
   run(table: ServedTable, presenter: ResourcePresenter, argument: Row): Promise<unknown>
 }
 
@@ -56,14 +55,21 @@ function named(
   actions: Record<string, TableAction>,
   { suffix, item, targetOf }: Collection,
 ): [string, TableAction][] {
-  const checkIds = (table: ServedTable, params: Params): void => {
-    if (params.id !== undefined) table.withId(params.id)
-    if (params[item] !== undefined) targetOf(table).withId(params[item])
-  }
-  return Object.entries(actions).map(([verb, action]) => [
-    verb.toLowerCase() + suffix,
-    { ...action, checkIds },
-  ])
+  // The input schema would answer an id that no row could have with a 422.
+  const withIdCheck = (table: ServedTable, options: Options): Options => ({
+    ...options,
+    checkParams(params) {
+      if (params.id !== undefined) table.withId(params.id)
+      if (params[item] !== undefined) targetOf(table).withId(params[item])
+    },
+  })
+  return Object.entries(actions).map(([verb, action]) => {
+    const describe = (table: ServedTable): Options | undefined => {
+      const options = action.describe(table)
+      return options && verb !== 'Read' ? withIdCheck(table, options) : options
+    }
+    return [verb.toLowerCase() + suffix, { ...action, describe }]
+  })
 }
 
 function readingAction({ parents, item, targetOf, relationOf }: Collection, isSingle: boolean): TableAction {
@@ -76,14 +82,15 @@ function readingAction({ parents, item, targetOf, relationOf }: Collection, isSi
       list: listOf(targetOf(table)),
       requestFilter: isSingle ? ['fields'] : undefined,
     }),
-    async run(table, { identity, requestFilter }, params) {
+    run(table, { identity, requestFilter }, params) {
       const [target, relation, list] = [targetOf(table), relationOf(table), readList(requestFilter)]
       const scope = relation ? [isRelatedTo(table, relation, identity, table.withId(params.id))] : []
       const reader = new Reader(target, identity, scope)
       if (isSingle) return reader.one([], list)
-      if (params[item] !== undefined) return reader.one([target.withId(params[item])], list)
-      if (relation) await new Reader(table, identity).assertHas(params.id)
-      return reader.list(list)
+      const read = (): Promise<unknown> =>
+        params[item] === undefined ? reader.list(list) : reader.one([target.withId(params[item])], list)
+      // The parent comes first, so that a 404 names the row that is missing.
+      return relation ? new Reader(table, identity).assertHas(params.id).then(read) : read()
     },
   }
 }
@@ -106,7 +113,7 @@ function writingActions({
     (verb: string, role: 'create' | 'patch') =>
     (table: ServedTable): Options | undefined => {
       const input = targetOf(table).options[role]
-      const summary = `${verb} ${labelOf(table, relationOf(table))}`
+      const summary = `${verb} ${rowLabelOf(table, relationOf(table))}`
       return (
         input && { summary, input, output: outputOf(targetOf(table), 'row'), pathFields: pathFieldsOf(table) }
       )
@@ -120,9 +127,9 @@ function writingActions({
   const valuesOf = (table: ServedTable, argument: Row, schema: SchemaView | undefined): Row => {
     const fields = pathFieldsOf(table)
     const fromPath = Object.keys(paramsOf(table)).map((name) => fields[name] ?? name)
-    const isValue = (name: string): boolean =>
-      !fromPath.includes(name) || schema?.names.includes(name) === true
-    return Object.fromEntries(Object.entries(argument).filter(([name]) => isValue(name)))
+    const others = fromPath.filter((name) => !schema?.names.includes(name))
+    if (others.length === 0) return argument
+    return Object.fromEntries(Object.entries(argument).filter(([name]) => !others.includes(name)))
   }
   const updating = (verb: string, role: 'create' | 'patch'): TableAction => ({
     requires: [...parents, item],
@@ -137,7 +144,7 @@ function writingActions({
     Create: {
       requires: parents,
       omits: [item],
-      describe: describer('Add to', 'create'),
+      describe: describer('Add', 'create'),
       async run(table, presenter, argument) {
         const values = valuesOf(table, argument, targetOf(table).schemas.create)
         const { id, row } = await (await writerFor(table, presenter)).create(values)
@@ -147,15 +154,15 @@ function writingActions({
         return row
       },
     },
-    Update: updating('Replace one of', 'create'),
-    Patch: updating('Change one of', 'patch'),
+    Update: updating('Replace', 'create'),
+    Patch: updating('Change', 'patch'),
     Delete: {
       requires: [...parents, item],
       describe(table) {
         const { create, patch, policy } = targetOf(table).options
         const isWritable = create || patch || policy?.delete !== undefined
         return isWritable
-          ? { summary: `Delete one of ${labelOf(table, relationOf(table))}`, status: 204 }
+          ? { summary: `Delete ${rowLabelOf(table, relationOf(table))}`, status: 204 }
           : undefined
       },
       run: async (table, presenter, params) => (await writerFor(table, presenter)).delete(params[item]),
@@ -178,7 +185,12 @@ function linkingActions(relationOf: (table: ServedTable) => ServedRelation): Rec
 }
 
 function labelOf(table: ServedTable, relation: ServedRelation | undefined): string {
-  return relation ? `the ${relation.name} of one of ${table.name}` : table.name
+  return relation ? `the ${relation.name} of ${rowLabelOf(table, undefined)}` : table.name
+}
+
+function rowLabelOf(table: ServedTable, relation: ServedRelation | undefined): string {
+  const { rowName } = (relation?.target ?? table).options
+  return rowName ? `one ${rowName}` : `a row of ${labelOf(table, relation)}`
 }
 
 function paramsOf({ surroundings }: ServedTable): Params {

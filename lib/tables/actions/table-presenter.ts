@@ -1,7 +1,7 @@
 import { generateAction } from '../../extension/index.js'
 import { inject, ResourcePresenter } from '../../index.js'
 import type { Row, Table } from '../definition.js'
-import { type IdCheck, ServesTable, Tables } from '../module.js'
+import { ServesTable, Tables } from '../module.js'
 import { type Rows, rowsOf } from '../rows/rows.js'
 import type { ServedTable } from '../served-table.js'
 import { actionsOf } from './table-actions.js'
@@ -25,13 +25,11 @@ export type TablePresenterClass<Shown = Row, Values = Row> = new () => TableActi
 export function TablePresenter<Shown, Values>(
   definition: Table<Shown, Values>,
 ): TablePresenterClass<Shown, Values> {
-  const idChecks = new Map<string, IdCheck>()
   class Base extends ResourcePresenter {
     readonly #table: ServedTable = inject(Tables).get(definition)
 
     static {
       for (const [name, action] of actionsOf(definition)) {
-        idChecks.set(name, (tables, params) => action.checkIds?.(tables.get(definition), params))
         generateAction(Base, `action${name.charAt(0).toUpperCase()}${name.slice(1)}`, {
           requires: action.requires,
           omits: action.omits,
@@ -42,9 +40,9 @@ export function TablePresenter<Shown, Values>(
     }
 
     get rows(): Rows {
-      return rowsOf(this.#table, this.identity, () => this.requestFilter)
+      return rowsOf(this.#table, this)
     }
   }
-  ServesTable({ idChecks })(Base)
+  ServesTable()(Base)
   return Base as unknown as TablePresenterClass<Shown, Values>
 }

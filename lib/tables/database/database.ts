@@ -114,9 +114,11 @@ export class Database {
 
   async #runWith<Result>(turns: Turns, work: Work<Result>): Promise<Result> {
     try {
-      return await this.#scopes.run({ ...this.#scopes.getStore(), turns }, work)
+      const { write, read, foreign } = this.#scopes.getStore() ?? {}
+      return await this.#scopes.run({ write, read, turns, foreign }, work)
     } finally {
-      await turns.close()
+      const lastBorrower = turns.close()
+      if (lastBorrower) await lastBorrower
     }
   }
 

@@ -47,8 +47,10 @@ export class Reader {
     const table = this.#table
     const includes: Includes = list ? this.#includesFor(list) : new Map()
     const query = table.selectShown(joiningColumnsOf(includes), [...this.#visible, ...conditions])
-    const [row] = await show(table, (await table.run(query.limit(1))).rows, includes, this.#caller)
-    if (!row) throw table.notFound()
+    const { rows: records } = await table.run(query.limit(1))
+    if (records.length === 0) throw table.notFound()
+    const shown = show(table, records, includes, this.#caller)
+    const row = (shown instanceof Promise ? await shown : shown)[0] as Row
     return list ? this.#pick(row, includes, list) : row
   }
 

@@ -15,6 +15,8 @@ export type RowId = string | number | bigint
 export interface Rows<Shown = Row, Values = Row> {
   /** The page that the request asks for, on a route with the `list` option. */
   list(): Promise<Partial<Shown>[]>
+  /** One row, with the `fields` and `include` that the request asks for, on a route with the `list` option. */
+  show(id: RowId): Promise<Partial<Shown>>
   get(id: RowId): Promise<Shown>
   create(values: Values): Promise<Shown | undefined>
   /** As PUT: a column of the `create` schema that is not given goes back to its default. */
@@ -24,10 +26,25 @@ export interface Rows<Shown = Row, Values = Row> {
   delete(id: RowId): Promise<void>
 }
 
-export function rowsOf(table: ServedTable, caller: Caller, requestFilter: () => RequestFilter): Rows {
+/** Whose rows they are. A presenter fits. */
+export interface RowsUser {
+  readonly identity: Caller
+  /** Only `list` and `show` need it. */
+  readonly requestFilter?: RequestFilter
+}
+
+export function rowsOf(table: ServedTable, user: RowsUser): Rows {
+  const caller = user.identity
+  const requestFilter = (): RequestFilter => {
+    if (user.requestFilter) return user.requestFilter
+    throw new Error(
+      'list() and show() need the request’s filter. Give the presenter, or { identity, requestFilter }',
+    )
+  }
   const [reader, writer] = [new Reader(table, caller), new Writer(table, caller)]
   return {
     list: async () => (await reader.list(readList(requestFilter()))) as Row[],
+    show: async (id) => (await reader.one([table.withId(id)], readList(requestFilter()))) as Row,
     get: async (id) => (await reader.one([table.withId(id)])) as Row,
     create: async (values) => (await writer.create(values)).row,
     update: (id, values) => writer.update(id, values, true),

@@ -48,7 +48,7 @@ export class Writer {
       if (parent) values.set(parent.column, parent.id)
       const readable = table.allows('read', this.#caller)
       if (table.stored.returnsStoredRow && isOfRowAlone(allowed) && isOfRowAlone(readable))
-        return this.#insertAndReturn(values, allowed, readable)
+        return await this.#insertAndReturn(values, allowed, readable)
       const id = await this.#insert(values)
       return { id, row: await this.#readBack(id, allowed, 'create') }
     })
@@ -103,12 +103,10 @@ export class Writer {
     })
   }
 
-  async #inTransaction<Result>(work: () => Promise<Result>): Promise<Result> {
-    try {
-      return await this.#table.surroundings.database.transaction(work)
-    } catch (error) {
+  #inTransaction<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.#table.surroundings.database.transaction(work).catch((error) => {
       throw explained(error, { purpose: 'write' })
-    }
+    })
   }
 
   async #lock(id: unknown, allowed: Condition, verb: string): Promise<Row> {
@@ -185,21 +183,24 @@ export class Writer {
 
   /** What the server sets counts even where it is `undefined`, or the body's value would stay. */
   #toValues(given: Row, isServers = false): Values {
-    const entries = Object.entries(given).filter(([, value]) => isServers || value !== undefined)
-    return new Map(entries.map(([name, value]) => [this.#table.column(name), value ?? null]))
+    const values: Values = new Map()
+    for (const name of Object.keys(given))
+      if (isServers || given[name] !== undefined) values.set(this.#table.column(name), given[name] ?? null)
+    return values
   }
 
   #toStored(values: Values): Record<string, Sql> {
-    const entries = Array.from(values, ([column, value]) => {
+    const record: Record<string, Sql> = {}
+    for (const [column, value] of values) {
       const stored = column.toStored(value)
       if (!stored) throw this.#invalid(column, `must be ${expectedOf(column.kind)}`, 'column')
       // SQLite would not check it, and PostgreSQL would not name the column.
       const longest = column.maxLength
       if (typeof value === 'string' && value.length > longest && [...value].length > longest)
         throw this.#invalid(column, `must have at most ${longest} characters`, 'column')
-      return [column.name, stored]
-    })
-    return Object.fromEntries(entries)
+      record[column.name] = stored
+    }
+    return record
   }
 
   #defaultOf({ stored }: Column): Sql {
