@@ -183,6 +183,9 @@ export class Column {
 
   #selected(): Sql {
     const [{ kind, reference }, dialect] = [this, this.#dialect]
+    // Only PostgreSQL would pad it with spaces.
+    if (dialect === 'postgres' && this.stored.type.startsWith('character(') && kind === 'text')
+      return asText(reference, dialect)
     if (kind === 'text' || kind === 'binary') return reference
     if (kind === 'boolean') return dialect === 'mysql' ? sql`(${reference} + 0)` : reference
     // As text, a real number would keep only 15 digits.
