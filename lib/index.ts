@@ -1,7 +1,10 @@
 export type { Converter, PanelOptions, RestfulOptions } from './core/application/startup/options.js'
+export { ApiKeyAuthentication, type ApiKeyAuthenticationOptions } from './core/auth/api-key-authentication.js'
 export { BasicAuthentication, type BasicAuthenticationOptions } from './core/auth/basic-authentication.js'
-export { Auth, Public } from './core/auth/decorators.js'
+export { Auth, type AuthOptions, Public } from './core/auth/decorators.js'
 export {
+  type AppCaller,
+  type AppIdentity,
   type AuthenticationProcess,
   type CallerIdentity,
   type Identity,
@@ -65,6 +68,7 @@ export { Rule } from './core/validation/rules.js'
 export { serverEvent } from './core/values/item-stream.js'
 export { Media, type UploadedFile } from './core/values/media.js'
 export type { PlainData } from './core/values/plain-data.js'
+export type { RestfulTypes } from './core/values/restful-types.js'
 export { verbatim } from './core/values/verbatim.js'
 export type { Restful } from './fastify/restful.js'
 export { restful } from './plugin.js'

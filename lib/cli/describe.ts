@@ -16,7 +16,7 @@ export const routes: Command = {
       const all = apis.flatMap((api) => api.routes)
       return print(
         invocation.values.json
-          ? all.map(({ input, output, fastify, ...facts }) => facts)
+          ? all.map(({ input, body, query, output, fastify, ...facts }) => facts)
           : toTable(all.map(toRow)),
       )
     }),

@@ -41,6 +41,7 @@ export function fastifySchemaOf(
     description,
     tags,
     deprecated,
+    hide: endpoint.options.hidden,
     params: objectOf(inPath, target),
     querystring: objectOf(inQuery, target),
     body: body && hasFields(body) ? place(body, target) : undefined,

@@ -52,7 +52,7 @@ export function describeOperation(
   pick: PickDescription = ACTION_FIRST,
 ): Operation {
   const { route: endpoint, shape } = candidate
-  const { convention, schema } = endpoint.input
+  const { convention, schema, querySchema, isBodyAlone } = endpoint.input
   const describe: BundleOptions['describe'] = (path, own) =>
     pick({
       action: getOwn(endpoint.options.fields ?? {}, path.join('.')),
@@ -61,7 +61,10 @@ export function describeOperation(
     })
   const rename = (key: string): string => inputKeyOnWire(convention, key)
   const input = schema?.json && bundle(schema.json, { rename, describe })
-  const declared = input ? propertiesOf(input) : []
+  const query = querySchema?.json && bundle(querySchema.json, { rename, describe })
+  const declared = [query, input].flatMap((whole) =>
+    whole ? propertiesOf(whole).map((it) => ({ ...it, whole })) : [],
+  )
   const fieldOf = (parameter: string): string => getOwn(endpoint.pathFields ?? {}, parameter) ?? parameter
 
   const fromMask = (
@@ -70,7 +73,7 @@ export function describeOperation(
     place: 'path' | 'query',
     pattern: MaskParameter['pattern'],
   ): Parameter => {
-    const own = declared.find((it) => it.name === rename(fieldOf(name)))?.schema
+    const { schema: own, whole } = declared.find((it) => it.name === rename(fieldOf(name))) ?? {}
     const fallback = place === 'query' ? getOwn(endpoint.mask.defaults, name) : undefined
     const root = { ...schemaOfPattern(pattern?.source, own), ...(fallback && { default: fallback }) }
     return {
@@ -78,7 +81,7 @@ export function describeOperation(
       in: place,
       isRequired: place === 'path',
       description: describe([name], own?.description as string),
-      schema: { definitions: {}, ...input, root },
+      schema: { definitions: {}, ...whole, root },
     }
   }
   const inPath = shape.segments
@@ -95,14 +98,15 @@ export function describeOperation(
     ...Object.keys({ ...endpoint.mask.defaults, ...endpoint.options.bind }),
   ]
   const rest = input && without(input, supplied.map(rename))
-  const hasBody = ['POST', 'PUT', 'PATCH'].includes(endpoint.method)
-  for (const { name, schema: root, isRequired } of rest && !hasBody ? propertiesOf(rest) : []) {
+  const hasBody = isBodyAlone || ['POST', 'PUT', 'PATCH'].includes(endpoint.method)
+  const inQuery = query ? without(query, supplied.map(rename)) : hasBody ? undefined : rest
+  for (const { name, schema: root, isRequired } of inQuery ? propertiesOf(inQuery) : []) {
     parameters.push({
       name,
       in: 'query',
       isRequired,
       description: root.description as string,
-      schema: { ...(rest as Bundle), root },
+      schema: { ...(inQuery as Bundle), root },
     })
   }
 

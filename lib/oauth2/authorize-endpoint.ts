@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { isCrossSite } from '../core/auth/cross-site.js'
-import { type Identity, isIdentity } from '../core/auth/process.js'
+import { type AppIdentity, type Identity, isIdentity } from '../core/auth/process.js'
 import type { MaybePromise } from '../core/runtime/maybe-promise.js'
 import type { ModelClient, OAuth2Model } from './model.js'
 import { OAuthFailure, toFailure } from './oauth-error.js'
@@ -24,9 +24,9 @@ export type Authorize = (
   reply: FastifyReply,
   asked: AuthorizationRequest,
 ) =>
-  | MaybePromise<Identity | false | undefined>
+  | MaybePromise<AppIdentity | false | undefined>
   | FastifyReply
-  | Promise<Identity | false | undefined | FastifyReply>
+  | Promise<AppIdentity | false | undefined | FastifyReply>
 
 export interface AuthorizeSettings {
   readonly model: OAuth2Model

@@ -1,20 +1,31 @@
 import type { KeyObject } from 'node:crypto'
 import { errors, type JWTVerifyResult } from 'jose'
 import {
+  type AppIdentity,
   type AuthenticationProcess,
   addShortcut,
   type Identity,
   type SecurityScheme,
 } from '../core/auth/process.js'
 import { HttpError } from '../core/errors/http-error.js'
-import { check, checkOptions, FUNCTION, isText, required, TEXT, TEXTS } from '../core/errors/option-checks.js'
+import {
+  check,
+  checkOptions,
+  FUNCTION,
+  isText,
+  required,
+  SECONDS,
+  TEXT,
+  TEXTS,
+} from '../core/errors/option-checks.js'
 import { startupError } from '../core/errors/startup-error.js'
 import type { ResourceRequest } from '../core/http/resource-request.js'
 import { andThen, attempt, type MaybePromise } from '../core/runtime/maybe-promise.js'
-import { BEARER_CHALLENGE, bearerTokenOf, invalidToken } from './bearer.js'
+import { TokenScheme } from './bearer.js'
 import { customIdentity, defaultIdentity, type JwtClaims, type ToIdentity } from './jwt-identity.js'
 import { type JwtKey, toKeyObject } from './jwt-keys.js'
 import { isOtherKindOfToken } from './jwt-kind.js'
+import { JwtSigner } from './jwt-signer.js'
 import { JwtVerifier } from './jwt-verifier.js'
 
 export interface JwtAuthenticationOptions {
@@ -23,7 +34,12 @@ export interface JwtAuthenticationOptions {
   audience: string | readonly string[]
   /** Where the issuer publishes its keys. Give this or `key`. */
   jwksUri?: string | URL
+  /** A public key, or for `sign` a private key or a secret. */
   key?: JwtKey
+  /** The seconds for which a token of `sign` holds. 3600 by default. */
+  expiresIn?: number
+  /** The word before the token in `Authorization`. `'Bearer'` by default. */
+  scheme?: string
   /** RS256, PS256, ES256 and EdDSA by default; HS256 for a shared secret. */
   algorithms?: readonly string[]
   /** Seconds by which the issuer's clock may differ. 0 by default, though `nbf` always gets at least 2. */
@@ -46,7 +62,9 @@ const OPTIONS = {
     'an http or https URL',
     (value) => /^https?:\/\//.test(String(value)) && URL.canParse(String(value)),
   ),
-  key: check('a public key, or a secret of at least 32 bytes', isUsableKey),
+  key: check('a public or private key, or a secret of at least 32 bytes', isUsableKey),
+  expiresIn: SECONDS,
+  scheme: check('one word, such as Token', (value) => typeof value === 'string' && /^[\w-]+$/.test(value)),
   algorithms: TEXTS,
   clockTolerance: check('a number of seconds', (value) => Number.isFinite(value) && (value as number) >= 0),
   toIdentity: FUNCTION,
@@ -61,8 +79,10 @@ const NOT_VALID = 'The access token is not valid'
 /** Bearer tokens that are JWTs. The identity has `sub` as its id, `scopes`, `roles`, `clientId` and all `claims`. */
 export class JwtAuthentication implements AuthenticationProcess {
   readonly name: string
-  readonly challenge: string = BEARER_CHALLENGE
+  readonly challenge: string
   readonly ambient: boolean = false
+  readonly #scheme: TokenScheme
+  readonly #signer: JwtSigner
   readonly #verifier: JwtVerifier
   readonly #audiences: readonly unknown[]
   readonly #clockTolerance: number
@@ -82,9 +102,13 @@ export class JwtAuthentication implements AuthenticationProcess {
     }
     const key = options.key === undefined ? undefined : toKeyObject(options.key)
     this.name = options.name ?? 'jwt'
+    this.#scheme = new TokenScheme(options.scheme ?? 'Bearer')
+    this.challenge = this.#scheme.challenge
+    const algorithms = pinAlgorithms(options.algorithms, key)
+    this.#signer = new JwtSigner({ ...options, algorithms })
     this.#verifier = new JwtVerifier(key ?? new URL(jwksUri as string), {
       issuer: [issuer].flat(),
-      algorithms: pinAlgorithms(options.algorithms, key),
+      algorithms,
       requiredClaims: ['exp', 'sub'],
       clockTolerance: Math.max(clockTolerance, NOT_BEFORE_LEEWAY),
     })
@@ -93,23 +117,34 @@ export class JwtAuthentication implements AuthenticationProcess {
     this.#toIdentity = options.toIdentity
   }
 
-  async authenticate(request: ResourceRequest): Promise<Identity | undefined> {
+  async authenticate(request: ResourceRequest): Promise<AppIdentity | undefined> {
     return this.#authenticate(request)
   }
 
+  /**
+   * A token that this process accepts, and that comes back as this identity. Anyone who has it can read the identity.
+   * @example return { token: await jwt.sign({ id: user.id, roles: user.roles }, { expiresIn: 900 }) }
+   */
+  sign<Given extends AppIdentity>(identity: Given, options: { expiresIn?: number } = {}): Promise<string> {
+    return this.#signer.sign(identity, options)
+  }
+
   describe(): SecurityScheme {
-    return { type: 'http', scheme: 'bearer', bearerFormat: 'JWT' }
+    const { name } = this.#scheme
+    if (/^bearer$/i.test(name)) return { type: 'http', scheme: 'bearer', bearerFormat: 'JWT' }
+    // Tools know only the schemes that IANA lists.
+    return { type: 'apiKey', in: 'header', name: 'Authorization', description: `"${name} ", and then a JWT.` }
   }
 
   #authenticate(request: ResourceRequest): MaybePromise<Identity | undefined> {
-    const token = bearerTokenOf(request)
+    const token = this.#scheme.tokenOf(request)
     if (token === undefined) return undefined
     const claims = attempt(
       () => andThen(this.#verifier.verify(token, request), (verified) => this.#claimsOf(verified)),
       (error) => {
         if (error instanceof HttpError) throw error
         request.http?.log.debug(`The JWT was refused: ${(error as Error).message}`)
-        throw invalidToken(error instanceof errors.JWTExpired ? EXPIRED : NOT_VALID)
+        throw this.#scheme.invalidToken(error instanceof errors.JWTExpired ? EXPIRED : NOT_VALID)
       },
     )
     return andThen(claims, (valid) => this.#identityOf(valid, request))
@@ -120,7 +155,7 @@ export class JwtAuthentication implements AuthenticationProcess {
     return andThen(customIdentity(claims, this.#toIdentity), (identity) => {
       if (identity) return identity
       request.http?.log.debug('The JWT was refused: toIdentity gave no object with an id')
-      throw invalidToken(NOT_VALID)
+      throw this.#scheme.invalidToken(NOT_VALID)
     })
   }
 
@@ -129,8 +164,10 @@ export class JwtAuthentication implements AuthenticationProcess {
     if (!audiencesOf(claims).some((it) => this.#audiences.includes(it)))
       throw new Error('its "aud" claim is missing, or names another audience')
     // jose has one tolerance for both ends, so it has given `exp` the leeway of `nbf`.
-    if (claims.exp <= Math.floor(Date.now() / 1000) - this.#clockTolerance) throw invalidToken(EXPIRED)
-    if (isOtherKindOfToken(protectedHeader, claims)) throw invalidToken('The token is not an access token')
+    if (claims.exp <= Math.floor(Date.now() / 1000) - this.#clockTolerance)
+      throw this.#scheme.invalidToken(EXPIRED)
+    if (isOtherKindOfToken(protectedHeader, claims))
+      throw this.#scheme.invalidToken('The token is not an access token')
     return claims
   }
 }

@@ -1,7 +1,7 @@
-import type { AuthenticationProcess, Identity, SecurityScheme } from '../core/auth/process.js'
+import type { AppIdentity, AuthenticationProcess, SecurityScheme } from '../core/auth/process.js'
 import { checkOptions, TEXT } from '../core/errors/option-checks.js'
 import type { ResourceRequest } from '../core/http/resource-request.js'
-import { BEARER_CHALLENGE, bearerTokenOf, invalidToken } from './bearer.js'
+import { BEARER } from './bearer.js'
 import { flowsOf } from './metadata.js'
 import { hasExpired, modelWith, type OAuth2Model } from './model.js'
 
@@ -13,7 +13,7 @@ export interface OAuth2AuthenticationOptions {
 /** Opaque bearer tokens. The identity is the user's, or the client's own, with the token's `scopes` and `clientId`. */
 export class OAuth2Authentication implements AuthenticationProcess {
   readonly name: string
-  readonly challenge: string = BEARER_CHALLENGE
+  readonly challenge: string = BEARER.challenge
   readonly ambient: boolean = false
   readonly #model: OAuth2AuthenticationOptions['model']
 
@@ -23,12 +23,12 @@ export class OAuth2Authentication implements AuthenticationProcess {
     this.#model = options.model
   }
 
-  async authenticate(request: ResourceRequest): Promise<Identity | undefined> {
-    const bearer = bearerTokenOf(request)
+  async authenticate(request: ResourceRequest): Promise<AppIdentity | undefined> {
+    const bearer = BEARER.tokenOf(request)
     if (bearer === undefined) return undefined
     const token = await this.#model.getAccessToken(bearer)
     if (!token || hasExpired(token.accessTokenExpiresAt))
-      throw invalidToken('The access token is unknown, expired or revoked')
+      throw BEARER.invalidToken('The access token is unknown, expired or revoked')
     const identity = { ...token.user, scopes: token.scope ?? [], clientId: token.client.id }
     return identity
   }

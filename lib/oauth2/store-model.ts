@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import { type Identity, isIdentity } from '../core/auth/process.js'
+import { type AppIdentity, isIdentity } from '../core/auth/process.js'
 import { hashOf, isSameSecret } from '../core/auth/secrets.js'
 import { check, checkOptions, FUNCTION, isFunction, required } from '../core/errors/option-checks.js'
 import type { MaybePromise } from '../core/runtime/maybe-promise.js'
@@ -31,7 +31,10 @@ export interface StoreModelOptions {
   /** A list, or a function that finds one by id. */
   clients: readonly OAuth2Client[] | FindClient
   /** Turns on the password grant, for clients that list it. Gives the user, or `undefined` to refuse. */
-  verifyPassword?: (username: string, password: string) => MaybePromise<Identity | undefined | null | false>
+  verifyPassword?: (
+    username: string,
+    password: string,
+  ) => MaybePromise<AppIdentity | undefined | null | false>
 }
 
 /** What new tokens take over from the code or the refresh token that was exchanged for them. */

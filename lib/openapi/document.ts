@@ -72,6 +72,7 @@ export function describeApi(
   const pick: PickDescription = ({ action, schema, name }) => action ?? schema ?? profile.describe(name)
   const order = new Map(application.endpoints.map((endpoint, index) => [endpoint, index]))
   const operations = application.table.candidates
+    .filter(({ route }) => !route.options.hidden)
     .map((candidate) => describeOperation(candidate, pick))
     .sort(
       (a, b) =>

@@ -30,6 +30,8 @@ export interface RouteDetail {
   bodies: Record<string, string>
   /** The kind of credentials that its first process seems to take. */
   credentials: string
+  /** For the kind `header`: its name, and what goes before the key. */
+  keyHeader?: { name: string; prefix: string }
   signing: { header: string; requestTimeKey: string; baseUrl?: string }
 }
 

@@ -60,6 +60,7 @@ export function detailOf({ table, settings }: Application, endpoint: Endpoint): 
     }),
     bodies: sample === undefined ? {} : Object.fromEntries(types.map((type) => [type, write(sample, type)])),
     credentials: credentialsFor(endpoint),
+    keyHeader: keyHeaderOf(endpoint),
     signing: { header: security.header, requestTimeKey: security.requestTimeKey, baseUrl },
   }
 }
@@ -90,9 +91,18 @@ export function describeAddress({ table }: Application, address: Address): objec
   return Object.fromEntries(methods)
 }
 
-function credentialsFor({ access }: Endpoint): string {
-  const process = access.guards[0]?.processes[0]
+function credentialsFor(endpoint: Endpoint): string {
+  const process = endpoint.access.guards[0]?.processes[0]
   if (process instanceof SignatureAuthentication) return 'signature'
   if (process instanceof SecuredAuthentication) return 'token'
-  return /^(?:basic|bearer|session)\b/i.exec(String(process?.challenge))?.[0].toLowerCase() ?? 'none'
+  const scheme = /^(?:basic|bearer|session)\b/i.exec(String(process?.challenge))?.[0].toLowerCase()
+  return scheme ?? (keyHeaderOf(endpoint) ? 'header' : 'none')
+}
+
+function keyHeaderOf({ access }: Endpoint): RouteDetail['keyHeader'] {
+  const process = access.guards[0]?.processes[0]
+  const { type, in: place, name } = process?.describe?.() ?? { type: '' }
+  if (type !== 'apiKey' || place !== 'header' || typeof name !== 'string') return undefined
+  const scheme = typeof process?.challenge === 'string' && /^authorization$/i.test(name)
+  return { name, prefix: scheme ? `${String(process?.challenge).split(' ')[0]} ` : '' }
 }

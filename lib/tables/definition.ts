@@ -1,13 +1,15 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import type { Expression, ExpressionBuilder, SqlBool, Updateable } from 'kysely'
 import { checkOptions, option } from '../extension/index.js'
-import type { ActionOptions, ListOptions } from '../index.js'
+import type { ActionOptions, AppCaller, ListOptions, RestfulTypes } from '../index.js'
 
 export type Schema = NonNullable<ActionOptions['output']>
 export type Row = Record<string, unknown>
 
 /** The identity, as a policy gets it. */
-export interface PolicyCaller {
+export type PolicyCaller = RestfulTypes extends { identity: unknown } ? AppCaller : AnyCaller
+
+interface AnyCaller {
   // biome-ignore lint/suspicious/noExplicitAny: a policy compares it with a column, whose type only the user knows
   readonly id: any
   readonly scopes?: readonly string[]

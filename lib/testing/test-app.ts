@@ -2,7 +2,7 @@ import { subscribe, unsubscribe } from 'node:diagnostics_channel'
 import Fastify, { type FastifyBaseLogger, type FastifyInstance } from 'fastify'
 import { Client } from '../core/application/calls/client.js'
 import type { RestfulOptions } from '../core/application/startup/options.js'
-import { type Identity, isIdentity } from '../core/auth/process.js'
+import { type AppIdentity, isIdentity } from '../core/auth/process.js'
 import { type Binder, defineModule, type Module } from '../core/di/module.js'
 import { STDERR_LOG } from '../core/http/logger.js'
 import type { ResourceClient } from '../core/http/resource-client.js'
@@ -23,7 +23,7 @@ export interface TestApp extends ResourceClient, AsyncDisposable {
   readonly app: FastifyInstance
   readonly restful: Restful
   /** Calls as if each process had let this identity in. Scopes and roles are still checked. */
-  as(identity: Identity): ResourceClient
+  as(identity: AppIdentity): ResourceClient
   close(): Promise<void>
 }
 
@@ -58,7 +58,7 @@ export async function createTestApp({ overrides = [], ...options }: TestAppOptio
 
   const application = applicationOf(apis[0], 'createTestApp')
   const close = async (): Promise<void> => void (await app.close())
-  const as = (identity: Identity): ResourceClient => {
+  const as = (identity: AppIdentity): ResourceClient => {
     if (!isIdentity(identity)) throw new TypeError('as() takes an identity: an object with an id')
     return new Client(application, { identity })
   }

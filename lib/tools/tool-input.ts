@@ -65,11 +65,14 @@ export function describeInput(
   }
 
   const isOpen = body && rest === 'fields' && propertiesOf(body).length === 0
+  // What is not listed goes into the body, or else into the query.
+  const { schema, querySchema } = endpoint.input
+  const isStrict = rest !== 'wrapped' && (body ? schema : (querySchema ?? schema))?.takes?.isStrict === true
   const root = {
     type: 'object',
     properties: Object.fromEntries(properties),
     required: [...required],
-    ...(isOpen && { additionalProperties: true }),
+    ...((isStrict || isOpen) && { additionalProperties: !isStrict }),
   }
   return { schema: JSON.parse(JSON.stringify(standalone({ root, definitions }))), inMask, inQuery, rest }
 }

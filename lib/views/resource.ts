@@ -2,7 +2,7 @@ import type { ComponentChildren } from 'preact'
 import { linksOf } from '../client/link-header.js'
 import { withEmbedsAsFields } from '../core/application/calls/embedding.js'
 import type { Resource } from '../core/application/exchange.js'
-import type { CallerIdentity } from '../core/auth/process.js'
+import type { AppCaller } from '../core/auth/process.js'
 import { originOf } from '../core/http/origin.js'
 import type { ResponseHeaders } from '../core/http/resource-part.js'
 import { simplify } from '../core/values/plain-data.js'
@@ -19,7 +19,7 @@ export interface ResourceFacts {
   readonly headers: Readonly<ResponseHeaders>
   /** By relation, with `next`, `prev`, `first` and `last` for a paged list. */
   readonly links: Readonly<Record<string, string | undefined>>
-  readonly identity: CallerIdentity | undefined
+  readonly identity: AppCaller | undefined
 }
 
 export function useResource(): ResourceFacts {

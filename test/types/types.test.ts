@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { test } from 'node:test'
 import { run, scratchFolder, TSC, tsconfig } from '../support/projects.js'
+import { assertMarkedLinesFail, typeErrors } from '../support/type-errors.js'
 
 const fixture = (name) => readFileSync(new URL(`../fixtures/types/${name}`, import.meta.url), 'utf8')
 
@@ -41,3 +42,20 @@ test('a misspelt table or column is a type error, in ES modules and in CommonJS'
   const folder = scratchFolder(t, files, { insideProject: true })
   assert.equal((await run(process.execPath, [TSC, '-p', folder])).output, '')
 })
+
+for (const experimentalDecorators of [false, true]) {
+  const mode = experimentalDecorators ? 'under experimentalDecorators' : 'in standard mode'
+  const errorsIn = async (t, name) => {
+    const options = { experimentalDecorators, noEmit: true, skipLibCheck: false, noImplicitOverride: true }
+    const files = { [name]: fixture(name), 'tsconfig.json': tsconfig(options) }
+    return typeErrors(scratchFolder(t, files, { insideProject: true }))
+  }
+
+  test(`with RestfulTypes, each mistake fails at its line and names the field, ${mode}`, async (t) => {
+    assertMarkedLinesFail(fixture('declared.ts'), await errorsIn(t, 'declared.ts'))
+  })
+
+  test(`without RestfulTypes, a presenter may have its own "caller", and any result, ${mode}`, async (t) => {
+    assert.deepEqual(await errorsIn(t, 'own-caller.ts'), [])
+  })
+}

@@ -1,4 +1,4 @@
-import type { Guard } from '../auth/access.js'
+import { type Guard, isOptionalInVain } from '../auth/access.js'
 import { Processes } from '../auth/processes.js'
 import type { Call } from '../composition/call.js'
 import { Annotation } from '../decorators/annotation.js'
@@ -129,6 +129,10 @@ export class Application implements Surroundings {
     this.endpoints = [...this.#plans.keys()]
     warnOfSchemaLimitations(this.#plans.values(), log)
     warnOfFreeForm(this.#plans.values(), log)
+    for (const label of new Set(this.endpoints.filter((it) => isOptionalInVain(it.access)).map(labelOf)))
+      log.warn(
+        `${label} has an optional login, but its class still asks for one. Add @Public() to the method`,
+      )
     const served = this.endpoints.filter(({ presenter }) => !presenter.isInternal)
     this.table = served.length < this.endpoints.length ? new RouteTable(served, () => {}) : this.callTable
     this.settings = settings

@@ -1,5 +1,5 @@
 import type { AuthContext } from '../auth/auth-context.js'
-import type { CallerIdentity } from '../auth/process.js'
+import type { AppCaller } from '../auth/process.js'
 import { RequestAuthentication } from '../auth/request-authentication.js'
 import type { Call } from '../composition/call.js'
 import type { Container } from '../di/container.js'
@@ -211,8 +211,12 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
     return this.#slots
   }
 
-  get identity(): CallerIdentity | undefined {
+  get identity(): AppCaller | undefined {
     return this.#authentication?.identity
+  }
+
+  get caller(): AppCaller {
+    return this.authentication.requireIdentity()
   }
 
   get client(): InnerClient {

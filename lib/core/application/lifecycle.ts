@@ -42,7 +42,7 @@ export function prepareSteps(
   ])
   const act = needed([
     plan.checkParams && checkParams,
-    plan.input.schema && applyInputSchema,
+    (plan.input.schema || plan.input.querySchema) && applyInputSchema,
     validatorName !== undefined && callValidator(validatorName),
     validate,
     callAction(plan),

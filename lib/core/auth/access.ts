@@ -1,7 +1,7 @@
-import { check, checkOptions, isText, listOf } from '../errors/option-checks.js'
+import { check, checkOptions, FLAG, isText, listOf } from '../errors/option-checks.js'
 import { startupError } from '../errors/startup-error.js'
 import { type AuthDeclaration, declaredAccess, type Rights } from './decorators.js'
-import { type AuthenticationProcess, type Identity, isAnonymous } from './process.js'
+import { type AuthenticationProcess, type Identity, isAnonymous, NullAuthentication } from './process.js'
 import type { Processes } from './processes.js'
 import { SecuredAuthentication } from './secured-authentication.js'
 
@@ -21,6 +21,8 @@ export interface Access {
   /** Whether it has an `@Auth` or a `@Public`. */
   readonly isDeclared: boolean
 }
+
+const NO_LOGIN = new NullAuthentication()
 
 const RIGHTS = {
   // RFC 6749, 3.3. A scope also goes into a challenge.
@@ -77,6 +79,11 @@ export function planAccess(
   }
 }
 
+/** Whether the nearest `@Auth` says `optional`, and yet one further out asks for a login. */
+export function isOptionalInVain({ guards: [nearest, ...outer] }: Access): boolean {
+  return nearest?.processes.includes(NO_LOGIN) === true && outer.some((it) => !it.processes.some(isAnonymous))
+}
+
 export function hasScopes(identity: Identity, { scopes }: Guard): boolean {
   return scopes.every((scope) => has(identity.scopes, scope))
 }
@@ -98,11 +105,18 @@ function toGuard(
   processes: readonly AuthenticationProcess[],
   where: string,
 ): Guard {
-  checkOptions(where, rights, RIGHTS)
+  checkOptions(where, rights, { ...RIGHTS, optional: FLAG })
   const guard = { processes, scopes: [...(rights.scopes ?? [])], roles: [...(rights.roles ?? [])] }
+  if (rights.optional && guard.scopes.length + guard.roles.length > 0)
+    throw startupError(
+      'RK_OPTION_INVALID',
+      where,
+      'optional',
+      'it without scopes and roles, which need a login',
+    )
   const couldGrant = (process: AuthenticationProcess): boolean =>
     process instanceof SecuredAuthentication ? hasRights(process.identity, guard) : !isAnonymous(process)
   const needsIdentity = !choice || guard.scopes.length + guard.roles.length > 0
   if (needsIdentity && !processes.some(couldGrant)) throw startupError('RK_AUTH_UNREACHABLE', where)
-  return guard
+  return rights.optional ? { ...guard, processes: [...processes, NO_LOGIN] } : guard
 }

@@ -5,16 +5,16 @@ import { startupError } from '../errors/startup-error.js'
 import type { ResourceRequest } from '../http/resource-request.js'
 import type { MaybePromise } from '../runtime/maybe-promise.js'
 import {
+  type AppIdentity,
   type AuthenticationProcess,
   hostUserOf,
-  type Identity,
   isIdentity,
   type SecurityScheme,
 } from './process.js'
 
 export interface BasicAuthenticationOptions {
   /** Gives the user's identity, or `undefined` to refuse. */
-  verify?: (user: string, password: string) => MaybePromise<Identity | undefined | null | false>
+  verify?: (user: string, password: string) => MaybePromise<AppIdentity | undefined | null | false>
   /** Takes `request.user`, as the host's session plugin has set it. */
   session?: boolean
   /** Shown in a browser's prompt. `'api'` by default. */
@@ -56,7 +56,7 @@ export class BasicAuthentication implements AuthenticationProcess {
     this.#options = options
   }
 
-  async authenticate(request: ResourceRequest): Promise<Identity | undefined> {
+  async authenticate(request: ResourceRequest): Promise<AppIdentity | undefined> {
     const { verify, session } = this.#options
     const { authorization } = request.headers
     if (verify && isBasic(authorization)) {

@@ -10,20 +10,28 @@ export interface Rights {
   roles?: readonly string[]
 }
 
+export interface AuthOptions extends Rights {
+  /** Also lets in a request without credentials. Wrong ones are still a 401. */
+  optional?: boolean
+}
+
 export interface AuthDeclaration {
   /** Absent where only rights are named. */
   readonly choice?: { readonly processes: unknown }
-  readonly rights: Rights
+  readonly rights: AuthOptions
 }
 
 const AUTH = new Annotation<AuthDeclaration>('@Auth', { forActions: true })
 const PUBLIC = new Annotation<true>('@Public', { forActions: true })
 
 /** Guards a presenter or an action. What stands on a class, its parents and its method adds up. */
-export function Auth(process: ProcessChoice, rights?: Rights): ClassAnnotator & MethodAnnotator
+export function Auth(process: ProcessChoice, options?: AuthOptions): ClassAnnotator & MethodAnnotator
 /** Asks for rights of whomever the class's process, or the `auth` option, lets in. */
-export function Auth(rights: Rights): ClassAnnotator & MethodAnnotator
-export function Auth(first: ProcessChoice | Rights, rights?: Rights): ClassAnnotator & MethodAnnotator {
+export function Auth(options: AuthOptions): ClassAnnotator & MethodAnnotator
+export function Auth(
+  first: ProcessChoice | AuthOptions,
+  rights?: AuthOptions,
+): ClassAnnotator & MethodAnnotator {
   const isRights =
     rights === undefined && isPlainRecord(first) && !('name' in first || 'authenticate' in first)
   return AUTH.onClassOrMethod(

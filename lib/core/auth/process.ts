@@ -2,6 +2,7 @@ import type { InjectionKey } from '../di/token.js'
 import type { ResourceRequest } from '../http/resource-request.js'
 import type { MaybePromise } from '../runtime/maybe-promise.js'
 import { isRecord } from '../values/records.js'
+import type { RestfulTypes } from '../values/restful-types.js'
 
 /** Who is calling. It may have further members, but only an object with an `id` authenticates. */
 export interface Identity {
@@ -21,6 +22,19 @@ export interface CallerIdentity extends Identity {
   readonly [member: string]: unknown
 }
 
+type WithDeclared<Known, Fallback> = RestfulTypes extends { identity: infer Own }
+  ? Own & Omit<Known, keyof Own>
+  : Fallback
+
+/** What a process has to give: the `identity` of `RestfulTypes`, or else any `Identity`. */
+export type AppIdentity = WithDeclared<Identity, Identity>
+
+/** What a presenter gets: the `identity` of `RestfulTypes`, or else a `CallerIdentity`. */
+export type AppCaller = WithDeclared<
+  Pick<CallerIdentity, keyof Identity | 'clientId' | 'isClient' | 'claims'>,
+  CallerIdentity
+>
+
 /** An OpenAPI security scheme, such as `{ type: 'apiKey', in: 'header', name: 'X-Key' }`. */
 export type SecurityScheme = { readonly type: string; readonly [member: string]: unknown }
 
@@ -29,7 +43,7 @@ export interface AuthenticationProcess {
   /** Shown in descriptions. It also keeps identities of different processes apart. */
   readonly name: string
   /** Gives an identity, or `undefined` if there are no credentials for it. Throw an `HttpError` of 401 to refuse. */
-  authenticate(request: ResourceRequest): MaybePromise<Identity | undefined>
+  authenticate(request: ResourceRequest): MaybePromise<AppIdentity | undefined>
   /** For `WWW-Authenticate`. The name by default. */
   readonly challenge?: string | ((request: ResourceRequest) => string)
   /** For OpenAPI. */

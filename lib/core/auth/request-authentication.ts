@@ -5,6 +5,7 @@ import { type Access, type Guard, hasRights, hasScopes } from './access.js'
 import type { AuthContext, Proofs } from './auth-context.js'
 import { hasAmbientCredentials, isCrossSite } from './cross-site.js'
 import {
+  type AppCaller,
   type AuthenticationProcess,
   authenticateSoonest,
   type CallerIdentity,
@@ -19,7 +20,7 @@ export interface Authentication {
   /** Replaces the `auth` option for this request, but never an `@Auth`. Call it in `startup()` or `checkRequirements()`. */
   setAuthProcess(process: ProcessChoice): void
   /** Runs the guards now, for a hook that needs the identity. Rejects if they refuse. */
-  authenticate(): Promise<CallerIdentity | undefined>
+  authenticate(): Promise<AppCaller | undefined>
 }
 
 /** What a process made of the request: an identity, a refusal, or nothing. */
@@ -66,7 +67,7 @@ export class RequestAuthentication implements Authentication {
     this.guards = guards.map((guard) => ({ ...guard, processes }))
   }
 
-  async authenticate(): Promise<CallerIdentity | undefined> {
+  async authenticate(): Promise<AppCaller | undefined> {
     return this.#keptVerdict()
   }
 
@@ -96,6 +97,17 @@ export class RequestAuthentication implements Authentication {
     }
     for (const process of this.proofs.keys()) this.#assertNotForged(process)
     return this.proofs.size === 0 ? processes.filter((process) => this.#outcomes.get(process)) : undefined
+  }
+
+  /** The identity. Without one, it throws the 401 that asks for the credentials of the action's processes. */
+  requireIdentity(): CallerIdentity {
+    if (this.identity) return this.identity
+    if (!this.#verdict && !this.isSettled)
+      throw new Error(
+        'this.caller was read before authentication. Await this.authentication.authenticate() first',
+      )
+    const named = this.guards.flatMap(({ processes }) => processes).filter((it) => !isAnonymous(it))
+    throw named.length > 0 ? this.refusalBy(named) : new HttpError(401, 'Credentials are missing')
   }
 
   /** The 401 that asks for the credentials of these processes. */

@@ -9,7 +9,13 @@ import type { ParsedBody } from '../mapping/request-body.js'
 import { isThenable } from '../runtime/maybe-promise.js'
 import { getOwn, isPlainRecord } from '../values/records.js'
 import { type AuthContext, contextOf } from './auth-context.js'
-import { type AuthenticationProcess, type Identity, isIdentity, type SecurityScheme } from './process.js'
+import {
+  type AppIdentity,
+  type AuthenticationProcess,
+  type Identity,
+  isIdentity,
+  type SecurityScheme,
+} from './process.js'
 import { hashOf, isSignedWith, SECRETS, type Secret } from './secrets.js'
 import { SECURITY_OPTIONS, type Security, type SecurityOptions } from './security.js'
 import { SignedChecks, shapeOf } from './signed-checks.js'
@@ -20,7 +26,7 @@ export interface SecuredAuthenticationOptions extends SecurityOptions {
   /** Refuses a second use of a token. */
   singleUse?: boolean
   /** Who holds the key. `{ id: 'private-key' }` by default. */
-  identity?: Identity
+  identity?: AppIdentity
   name?: string
 }
 
@@ -59,7 +65,7 @@ export class SecuredAuthentication implements AuthenticationProcess {
     this.#options = options
   }
 
-  async authenticate(request: ResourceRequest): Promise<Identity | undefined> {
+  async authenticate(request: ResourceRequest): Promise<AppIdentity | undefined> {
     const context = contextOf(request)
     const { privateKey, headerKey, requestTimeKey, requestTimeout } = this.#configure(
       context.app.settings.security,

@@ -6,14 +6,14 @@ import type { MaybePromise } from '../runtime/maybe-promise.js'
 import { getOwn, isPlainRecord, isRecord } from '../values/records.js'
 import { type AuthContext, contextOf } from './auth-context.js'
 import { type MessageSignature, signaturesOf } from './message-signature.js'
-import type { AuthenticationProcess, Identity, SecurityScheme } from './process.js'
+import type { AppIdentity, AuthenticationProcess, Identity, SecurityScheme } from './process.js'
 import { areSecrets, hashOf, isSignedWith, type Secret } from './secrets.js'
 import { Refusal, SignedChecks, shapeOf } from './signed-checks.js'
 import { byteSequencesOf } from './structured-fields.js'
 
 /** A client's secret, or several during a rotation. An object also gives its identity, whose `id` is the key id by default. */
 export type ClientKey =
-  Secret | readonly Secret[] | (Partial<Identity> & { secret: Secret | readonly Secret[] })
+  Secret | readonly Secret[] | (Partial<AppIdentity> & { secret: Secret | readonly Secret[] })
 
 export interface SignatureAuthenticationOptions {
   /** By key id. A function gives `undefined` for an id that it does not know. */
@@ -55,7 +55,7 @@ export class SignatureAuthentication implements AuthenticationProcess {
     this.#options = options
   }
 
-  async authenticate(request: ResourceRequest): Promise<Identity | undefined> {
+  async authenticate(request: ResourceRequest): Promise<AppIdentity | undefined> {
     if (!request.headers.signature && !request.headers['signature-input']) return undefined
     const context = contextOf(request)
     let refusal: unknown

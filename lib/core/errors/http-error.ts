@@ -19,6 +19,9 @@ export interface HttpErrorOptions {
   cause?: unknown
 }
 
+/** As you write one: `code` is 0 and `rule` is `custom` unless given. */
+type NewFieldError = Pick<FieldError, 'field' | 'message'> & Partial<FieldError>
+
 /** An error that is meant for the client: `throw new HttpError(404, 'No such article')`. */
 export class HttpError extends Error {
   override readonly name: string = 'HttpError'
@@ -26,15 +29,26 @@ export class HttpError extends Error {
   readonly headers: Readonly<Record<string, string | string[]>>
   readonly errors: readonly FieldError[]
 
-  constructor(statusCode: number, message?: string, options: HttpErrorOptions = {}) {
+  constructor(
+    statusCode: number,
+    message?: string,
+    options: Omit<HttpErrorOptions, 'errors'> & { errors?: readonly NewFieldError[] } = {},
+  ) {
     if (!isErrorStatus(statusCode)) {
       throw new RangeError(`An HttpError needs a status from 400 to 599, not ${statusCode}`)
     }
     super(message ?? STATUS_CODES[statusCode] ?? 'Error', 'cause' in options ? { cause: options.cause } : {})
     this.statusCode = statusCode
     this.headers = options.headers ?? {}
-    this.errors = options.errors ?? []
+    const errors = options.errors ?? []
+    this.errors = errors.every(isComplete)
+      ? errors
+      : errors.map((it) => ({ ...it, code: it.code ?? 0, rule: it.rule ?? 'custom' }))
   }
+}
+
+function isComplete(error: NewFieldError): error is FieldError {
+  return error.code !== undefined && error.rule !== undefined
 }
 
 /** What the client may know of an error. */

@@ -8,7 +8,7 @@ import { fieldResolver } from './field-names.js'
 import type { ListOptions } from './list.js'
 import type { Paginator } from './paginator.js'
 import { Picks } from './picks.js'
-import type { Filter, RequestFilter, Sort } from './request-filter.js'
+import type { Filter, Picked, RequestFilter, Sort } from './request-filter.js'
 
 export const FILTER_QUERY_KEYS = ['offset', 'limit', 'cursor', 'fields', 'sort', 'q', 'filter'] as const
 export type FilterKey = (typeof FILTER_QUERY_KEYS)[number]
@@ -95,7 +95,7 @@ export class QueryFilter implements RequestFilter {
     return this.#single('q') || undefined
   }
 
-  pick<Data>(data: Data): Data extends readonly (infer Item)[] ? Partial<Item>[] : Partial<Data> {
+  pick<Data>(data: Data): Data extends readonly (infer Item)[] ? Picked<Item>[] : Picked<Data> {
     const fields = this.chosenFields ?? this.getFieldsList()
     if (fields.length === 0) return data as never
     return this.picks.pick(data, fields) as never

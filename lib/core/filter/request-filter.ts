@@ -1,3 +1,4 @@
+import type { Declared } from '../values/restful-types.js'
 import type { Cursor } from './cursor.js'
 import type { Paginator } from './paginator.js'
 
@@ -11,6 +12,15 @@ export interface Sort<Name extends string = string> {
 export type Filter<Name extends string = string> =
   | { field: Name; operator: 'eq' | 'ne' | 'gt' | 'gte' | 'lt' | 'lte'; value: string }
   | { field: Name; operator: 'in'; value: string[] }
+
+/** Some of an object's fields. Under `strictOutput`, the compiler holds the whole object to the schema. */
+export type Picked<Whole> =
+  Declared<'strictOutput', false> extends true ? Partial<Whole> & PickedFrom<Whole> : Partial<Whole>
+
+export interface PickedFrom<Whole> {
+  /** Never set: it only carries the type. */
+  readonly '~whole'?: Whole
+}
 
 /**
  * Reads paging, sorting and selection from the query. Names come back in the code's spelling, and one
@@ -30,5 +40,5 @@ export interface RequestFilter {
   /** Reads `q`. */
   getSearchQuery(): string | undefined
   /** The data, or each of its items, with only the fields that the client asks for. */
-  pick<Data>(data: Data): Data extends readonly (infer Item)[] ? Partial<Item>[] : Partial<Data>
+  pick<Data>(data: Data): Data extends readonly (infer Item)[] ? Picked<Item>[] : Picked<Data>
 }

@@ -39,6 +39,25 @@ const BUILT_IN: Record<string, Mapper> = {
   [Mime.FILE]: { parse: (bytes) => new Media(bytes) },
 }
 
+const TYPES_BY_NAME = {
+  json: Mime.JSON,
+  xml: Mime.XML,
+  form: Mime.QUERY,
+  multipart: MULTIPART,
+  dataUrl: Mime.DATA_URL,
+  binary: Mime.FILE,
+}
+
+export type FormatName = keyof typeof TYPES_BY_NAME
+
+export const FORMAT_NAMES: OptionCheck = check(
+  `a list of formats that has json, xml or form: ${Object.keys(TYPES_BY_NAME).join(', ')}`,
+  (value) =>
+    Array.isArray(value) &&
+    value.every((name) => Object.hasOwn(TYPES_BY_NAME, name)) &&
+    value.some((name) => ['json', 'xml', 'form'].includes(name)),
+)
+
 const ALIASES = new Map<string, string>([
   ['text/xml', Mime.XML],
   ['application/www-form-urlencoded', Mime.QUERY],
@@ -62,10 +81,12 @@ function isMapper(value: unknown): boolean {
 
 /** The mappers of one application, by content type. */
 export class Formats {
-  readonly #mappers = new Map(Object.entries(BUILT_IN))
+  readonly #mappers: Map<string, Mapper>
   readonly #removed = new Set<string>()
 
-  constructor(overrides: Record<string, Mapper | false> = {}) {
+  constructor(overrides: Record<string, Mapper | false> = {}, names?: readonly FormatName[]) {
+    const builtIn = names?.map((name) => TYPES_BY_NAME[name]) ?? Object.keys(BUILT_IN)
+    this.#mappers = new Map(builtIn.map((type) => [type, BUILT_IN[type] as Mapper]))
     for (const [written, mapper] of Object.entries(overrides)) {
       const type = written.toLowerCase()
       if (mapper) this.#mappers.set(type, mapper)

@@ -14,7 +14,7 @@ export interface ActionDescription extends Readonly<Omit<ActionOptions, 'produce
   readonly action: string
   /** The content types on offer, the default first. */
   readonly produces: readonly string[]
-  /** Whether it has an `input` schema or a `validate<Action>()` hook. */
+  /** Whether it has a schema for its input, or a `validate<Action>()` hook. */
   readonly validated: boolean
   /** Whether it has no HTTP route. */
   readonly internal: boolean
@@ -42,7 +42,8 @@ export function describeAction(
     presenter: presenter.fullName,
     action: action.name,
     produces: Object.freeze([...produces]),
-    validated: options.input !== undefined || action.validatorName !== undefined,
+    validated:
+      (options.input ?? options.body ?? options.query) !== undefined || action.validatorName !== undefined,
     internal: presenter.isInternal,
     auth: guards.map(({ processes, scopes, roles }) => ({
       processes: processes.map(({ name }) => name),

@@ -13,11 +13,23 @@ import { isRecord } from '../values/records.js'
 const UNUSABLE_FASTIFY_OPTIONS = ['handler', 'method', 'url', 'path', 'schema']
 
 /** The options of a route decorator, and of `@Action`. */
-export interface ActionOptions<InputSchema = Schema, Bind = BoundSources> {
+export interface ActionOptions<
+  InputSchema = Schema,
+  Bind = BoundSources,
+  OutputSchema = Schema,
+  BodySchema = Schema,
+  QuerySchema = Schema,
+  List = ListOptions,
+  Keys = FilterKey,
+> {
   /** Checks and casts the query, the body and the mask's parameters, which then form the action's argument. */
   input?: InputSchema
+  /** As `input`, but a field has to be in the body. It may stand beside `query`. */
+  body?: BodySchema
+  /** As `input`, but a field has to be in the query. */
+  query?: QuerySchema
   /** Removes undeclared fields. A response that breaks it is a logged 500. */
-  output?: Schema
+  output?: OutputSchema
   /** Fields of the argument that the server supplies, and that no caller can set. */
   bind?: Bind
   /** For `url()` and `link()`. */
@@ -31,9 +43,13 @@ export interface ActionOptions<InputSchema = Schema, Bind = BoundSources> {
   /** Descriptions of fields and parameters, by dotted path: `{ 'author.name': 'As it is printed' }`. */
   fields?: Readonly<Record<string, string>>
   /** The query keys that it reads through `requestFilter`. Name them if that happens outside the presenter. */
-  requestFilter?: readonly FilterKey[]
+  requestFilter?: readonly Keys[]
   /** What a client may filter, sort and search it by. `readList` and `applyList` read the request by it. */
-  list?: ListOptions
+  list?: List
+  /** The errors that it throws itself, for the document and the typed client: `{ 409: 'The seat is taken' }`. */
+  errors?: Readonly<Record<number, string>>
+  /** Keeps it out of the OpenAPI document, the docs and the typed client. It is still served. */
+  hidden?: boolean
   deprecated?: boolean
   tags?: readonly string[]
   /** Fastify's own route options, such as hooks, `bodyLimit` and `config.rateLimit`. */
@@ -44,6 +60,8 @@ const SCHEMA = check('a Standard Schema, such as zod’s, or a JSON Schema', isS
 
 export const ACTION_OPTIONS: OptionChecks<ActionOptions> = {
   input: SCHEMA,
+  body: SCHEMA,
+  query: SCHEMA,
   output: SCHEMA,
   bind: BOUND_SOURCES,
   name: check('a name without a colon', (value) => typeof value === 'string' && /^[^:]+$/.test(value)),
@@ -62,6 +80,13 @@ export const ACTION_OPTIONS: OptionChecks<ActionOptions> = {
     FILTER_QUERY_KEYS.includes(value as FilterKey),
   ),
   list: LIST,
+  errors: check(
+    "descriptions by statuses from 400 to 599, such as { 409: 'The seat is taken' }",
+    (value) =>
+      isRecord(value) &&
+      Object.entries(value).every(([status, it]) => /^[45]\d\d$/.test(status) && isText(it)),
+  ),
+  hidden: FLAG,
   deprecated: FLAG,
   tags: TEXTS,
   fastify: check(

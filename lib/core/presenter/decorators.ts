@@ -1,55 +1,37 @@
-import type { StandardSchemaV1 } from '@standard-schema/spec'
-import type { BoundSources, BoundValues } from '../composition/bound-sources.js'
-import { Annotation, type ClassAnnotator, type MethodContext } from '../decorators/annotation.js'
+import type { BoundSources } from '../composition/bound-sources.js'
+import { Annotation, type ClassAnnotator } from '../decorators/annotation.js'
+import type { ListOptions } from '../filter/list.js'
+import type { FilterKey } from '../filter/query-filter.js'
 import type { MaskParams } from '../routing/mask-params.js'
 import type { HttpMethod } from '../routing/resource-route.js'
 import type { Schema } from '../schema/schema.js'
 import type { ActionOptions } from './action-options.js'
+import type {
+  ActionDecorator,
+  ArgumentOf,
+  UnmaskedActionDecorator,
+  ValidOf,
+  WithBound,
+  WithParams,
+} from './action-types.js'
+import type { SentBy } from './output-types.js'
 import type { ResourcePresenter } from './resource-presenter.js'
-
-/** Fits a method that can take `Argument`, in standard mode and under `experimentalDecorators`. */
-export interface ActionDecorator<Argument> {
-  (method: (argument: Argument) => unknown, context: MethodContext): void
-  (presenter: ResourcePresenter, name: string, descriptor: { value?: (argument: Argument) => unknown }): void
-}
-
-/** Like `ActionDecorator`, but the mask is elsewhere, so the method may also take any text that it names. */
-export interface UnmaskedActionDecorator<Valid> {
-  <Taken>(method: TakesWithParams<Valid, Taken>, context: MethodContext): void
-  <Taken>(
-    presenter: ResourcePresenter,
-    name: string,
-    descriptor: { value?: TakesWithParams<Valid, Taken> },
-  ): void
-}
-
-type TakesWithParams<Valid, Taken> = ((argument: Taken) => unknown) &
-  ((argument: NoInfer<Valid & ParamsAmong<Omit<Taken, keyof Valid>>>) => unknown)
-
-type ParamsAmong<Members> = {
-  [Name in keyof Members]: [Extract<Members[Name], string>] extends [never]
-    ? string
-    : Extract<Members[Name], string>
-}
-
-/** A JSON Schema has no type that the compiler could read, so any argument fits it. */
-type ArgumentOf<Params, Input> = [Input] extends [undefined]
-  ? Params
-  : Input extends StandardSchemaV1
-    ? WithParams<StandardSchemaV1.InferOutput<Input>, Params>
-    : never
-
-type WithParams<Valid, Params> = Valid extends readonly unknown[] ? Valid : Valid & Omit<Params, keyof Valid>
 
 export type RouteDecorator = <
   const Mask extends string,
   Input extends Schema | undefined = undefined,
   Bind extends BoundSources = BoundSources,
+  Output extends Schema | undefined = Schema,
+  Body extends Schema | undefined = undefined,
+  Query extends Schema | undefined = undefined,
+  List extends ListOptions | undefined = ListOptions | undefined,
+  Keys extends FilterKey = FilterKey,
 >(
   mask: Mask,
-  options?: ActionOptions<Input, Bind>,
+  options?: ActionOptions<Input, Bind, Output, Body, Query, List, Keys>,
 ) => ActionDecorator<
-  ArgumentOf<string extends keyof Bind ? MaskParams<Mask> : MaskParams<Mask> & BoundValues<Bind>, Input>
+  ArgumentOf<WithBound<MaskParams<Mask>, Bind>, Input, Body, Query>,
+  SentBy<Output, List, Keys>
 >
 
 export interface RouteDeclaration {
@@ -99,13 +81,21 @@ export const OPTIONS: RouteDecorator = routeDecorator('OPTIONS')
 export function Action<
   Input extends Schema | undefined = undefined,
   Bind extends BoundSources = BoundSources,
+  Output extends Schema | undefined = Schema,
+  Body extends Schema | undefined = undefined,
+  Query extends Schema | undefined = undefined,
+  List extends ListOptions | undefined = ListOptions | undefined,
+  Keys extends FilterKey = FilterKey,
 >(
-  options: ActionOptions<Input, Bind>,
-): Input extends StandardSchemaV1
-  ? UnmaskedActionDecorator<
-      WithParams<StandardSchemaV1.InferOutput<Input>, string extends keyof Bind ? unknown : BoundValues<Bind>>
-    >
-  : ActionDecorator<never> {
+  options: ActionOptions<Input, Bind, Output, Body, Query, List, Keys>,
+): [Input | Body | Query] extends [undefined]
+  ? ActionDecorator<never, SentBy<Output, List, Keys>>
+  : [ValidOf<Input, Body, Query>] extends [never]
+    ? ActionDecorator<never, SentBy<Output, List, Keys>>
+    : UnmaskedActionDecorator<
+        WithParams<ValidOf<Input, Body, Query>, WithBound<unknown, Bind>>,
+        SentBy<Output, List, Keys>
+      > {
   return ACTIONS.onMethod(options as ActionOptions) as never
 }
 

@@ -56,7 +56,8 @@ export function settleGeneratedRoutes(routes: readonly ExpandedRoute[], find: Fi
     const described = generated.action.describe(find)
     if (!described && presenter.type.prototype[action.methodName] === generated.method) return []
     const mask = action.routes.length > 0 ? route.mask : narrowed(route.mask, generated.action)
-    const { pathFields, checkParams, ...defaults } = described ?? {}
+    const { pathFields, checkParams, input, ...others } = described ?? {}
+    const defaults = route.options.body || route.options.query || !input ? others : { ...others, input }
     const options = completed.get(route.options) ?? withDefaults<ActionOptions>(defaults, route.options)
     completed.set(route.options, options)
     return mask ? { ...route, mask, options, pathFields, checkParams } : []

@@ -13,7 +13,12 @@ import { startupError } from '../errors/startup-error.js'
 import { ACTION_OPTIONS, type ActionOptions } from './action-options.js'
 import { ACTIONS, PRESENTERS, type PresenterOptions, ROUTES, type RouteDeclaration } from './decorators.js'
 import type { FoundPresenter } from './presenter-folder.js'
-import { overridesHook, type PresenterClass, ResourcePresenter } from './resource-presenter.js'
+import {
+  keepOwnCallerField,
+  overridesHook,
+  type PresenterClass,
+  ResourcePresenter,
+} from './resource-presenter.js'
 
 const ACTION_METHOD = /^action(?=[\p{Lu}\d])/u
 const LIFECYCLE_MEMBER = /^(?:(?:action|validate)\p{Lu}|startup$|checkRequirements$)/u
@@ -61,6 +66,7 @@ export function definePresenter(
   defaultModule: string | undefined,
 ): PresenterDefinition {
   const { type } = found
+  keepOwnCallerField(type)
   const lineage = PRESENTERS.ofClass(type)
   for (const options of lineage) checkOptions(`@Presenter on ${type.name}`, options, PRESENTER_OPTIONS)
   const inherited = lineage.reduceRight<PresenterOptions>((parent, own) => withDefaults(parent, own), {})

@@ -1,4 +1,4 @@
-import type { CallerIdentity } from '../auth/process.js'
+import type { AppCaller } from '../auth/process.js'
 import type { Authentication } from '../auth/request-authentication.js'
 import type { RequestFilter } from '../filter/request-filter.js'
 import type { Logger } from '../http/logger.js'
@@ -6,6 +6,7 @@ import type { ResourceClient } from '../http/resource-client.js'
 import type { ResourceRequest } from '../http/resource-request.js'
 import type { ResourceResponse } from '../http/resource-response.js'
 import type { Input } from '../validation/input.js'
+import type { RestfulTypes } from '../values/restful-types.js'
 
 /** Values for a mask's parameters. Those that the mask has no place for become the query. */
 export type LinkParams = Readonly<Record<string, unknown>>
@@ -17,7 +18,8 @@ export interface PresenterContext {
   readonly requestFilter: RequestFilter
   readonly request: ResourceRequest
   readonly response: ResourceResponse
-  readonly identity: CallerIdentity | undefined
+  readonly identity: AppCaller | undefined
+  readonly caller: AppCaller
   readonly authentication: Authentication
   readonly client: ResourceClient
   readonly log: Logger
@@ -27,10 +29,31 @@ export interface PresenterContext {
 
 export type PresenterClass = new () => ResourcePresenter
 
+const FIELD = { writable: true, enumerable: true, configurable: true }
+const SETS_CALLER = /\bthis\.caller\s*(?:\?\?|\|\||&&)?=(?!=)/
+
 export let attachPresenter: (presenter: ResourcePresenter, context: PresenterContext) => void
 
-/** The base of every presenter. One instance serves one request. */
-export abstract class ResourcePresenter {
+interface WithCaller {
+  /** Who is calling. Where nobody is logged in, reading it throws a 401. */
+  readonly caller: AppCaller
+}
+
+// Only an application that has declared its types sees it: any other may have a member of that name.
+type OptionalMembers = keyof RestfulTypes extends never ? object : WithCaller
+
+export interface ResourcePresenter<Prefix extends string = string> extends OptionalMembers {
+  /** Never set: it only carries the type. */
+  readonly '~prefix'?: Prefix
+}
+
+/**
+ * The base of every presenter. One instance serves one request. With the mask of its prefix, as in
+ * `ResourcePresenter<'shops/<shop>'>`, its actions can take that prefix's parameters.
+ */
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines `caller`
+// biome-ignore lint/correctness/noUnusedVariables: the interface uses it
+export abstract class ResourcePresenter<Prefix extends string = string> {
   #attached: PresenterContext | undefined
 
   // Hands the lifecycle a way in that is no member of users' classes.
@@ -38,6 +61,15 @@ export abstract class ResourcePresenter {
     attachPresenter = (presenter, context) => {
       presenter.#attached = context
     }
+    Object.defineProperty(ResourcePresenter.prototype, 'caller', {
+      configurable: true,
+      get(this: ResourcePresenter): AppCaller {
+        return this.#context.caller
+      },
+      set(this: ResourcePresenter, value: unknown): void {
+        Object.defineProperty(this, 'caller', { ...FIELD, value })
+      },
+    })
   }
 
   /** The data to send. Fill it, replace it, or return a value from the action instead. */
@@ -68,7 +100,7 @@ export abstract class ResourcePresenter {
   }
 
   /** Who is calling, once the guards have run. `undefined` on an action that is open to everyone. */
-  get identity(): CallerIdentity | undefined {
+  get identity(): AppCaller | undefined {
     return this.#context.identity
   }
 
@@ -115,6 +147,16 @@ export abstract class ResourcePresenter {
     if (!this.#attached) throw new Error('A presenter has no request until it has been constructed')
     return this.#attached
   }
+}
+
+/** A class that assigns `this.caller` has a field of that name, which has to be `undefined` until then. */
+export function keepOwnCallerField(type: PresenterClass): void {
+  for (let owner = type; isPresenterClass(owner); owner = Object.getPrototypeOf(owner))
+    if (
+      !Object.hasOwn(owner.prototype, 'caller') &&
+      SETS_CALLER.test(Function.prototype.toString.call(owner))
+    )
+      Object.defineProperty(owner.prototype, 'caller', { ...FIELD, enumerable: false, value: undefined })
 }
 
 export function overridesHook(type: PresenterClass, hook: string): boolean {

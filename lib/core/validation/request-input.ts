@@ -2,12 +2,13 @@ import type { Convention } from '../conventions/convention.js'
 import { clientError, type HttpError } from '../errors/http-error.js'
 import type { Limits } from '../mapping/limits.js'
 import type { ParsedBody } from '../mapping/request-body.js'
-import { isThenable, type MaybePromise } from '../runtime/maybe-promise.js'
+import { andThen, isThenable, type MaybePromise } from '../runtime/maybe-promise.js'
 import type { CompiledSchema } from '../schema/compiled-schema.js'
 import type { Issue, Verdict } from '../schema/schema.js'
 import type { InputReader } from '../schema/writer/input-reader.js'
 import type { UploadedFile } from '../values/media.js'
 import { type DataRecord, getOwn, isPlainRecord, valueAt } from '../values/records.js'
+import { mergeParts, pickParams, withOtherParams } from './action-argument.js'
 import { type Field, FieldNode } from './field.js'
 import { toCodeData, toWirePath } from './incoming-data.js'
 import type { Input } from './input.js'
@@ -18,7 +19,11 @@ import { declaredFiles, toFileTree, uploadsAmong, withFiles } from './uploads.js
 
 /** The same for every request to one action. */
 export interface InputSettings {
+  /** That of the option `input`, or of `body`. */
   readonly schema: CompiledSchema | undefined
+  /** Whether it is that of `body`. */
+  readonly isBodyAlone?: boolean
+  readonly querySchema?: CompiledSchema
   readonly convention: Convention
   /** Compiled at first use. Absent where the body is never all of the input. */
   readonly reader?: () => InputReader
@@ -108,23 +113,19 @@ export class RequestInput implements Input {
     return Object.entries(this.data)[Symbol.iterator]()
   }
 
-  /** Checks the input and the mask's parameters against the schema, and gives the action's argument. */
+  /** Checks the input and the mask's parameters against the schemas, and gives the action's argument. */
   applySchema(given: DataRecord): MaybePromise<unknown> {
-    const { schema, patch, pathFields } = this.#settings
-    if (!schema) return given
+    const { schema, querySchema, pathFields } = this.#settings
     const params = pathFields
       ? Object.fromEntries(Object.entries(given).map(([name, it]) => [getOwn(pathFields, name) ?? name, it]))
       : given
-    const read = this.#readAtOnce(schema, params)
-    if (read) return this.#argumentFrom({ value: read }, schema, params)
-    const { body } = this
-    const sent = isPlainRecord(body) ? this.#candidateFor(schema, body, params) : body
-    const verdict = patch
-      ? validatePatch(schema, sent, this.#source.source.headers['content-type'], patch.queryNames)
-      : schema.validate(sent)
-    return isThenable(verdict)
-      ? verdict.then((it) => this.#argumentFrom(it, schema, params))
-      : this.#argumentFrom(verdict, schema, params)
+    const verdict = schema && this.#check(schema, params)
+    if (!querySchema && !isThenable(verdict)) return this.#argumentFrom(verdict, undefined, params)
+    return andThen(verdict, (ofBody) =>
+      andThen(querySchema?.validate(this.#candidateFor(querySchema, undefined, params)), (ofQuery) =>
+        this.#argumentFrom(ofBody, ofQuery, params),
+      ),
+    )
   }
 
   /** Runs the declared rules. If anything so far was wrong it gives the 422, or rejects with it. */
@@ -143,11 +144,12 @@ export class RequestInput implements Input {
   }
 
   #toError(): HttpError {
-    const { schema, convention, limits } = this.#settings
+    const { schema, querySchema, convention, limits } = this.#settings
     const errors = this.#issues.slice(0, limits.errors).map((issue) => {
       const { path, rule, code = 0 } = issue
+      const isOfQuery = querySchema?.takes?.declares(path[0] ?? '')
       return {
-        field: toWirePath(path, schema?.takes, convention),
+        field: toWirePath(path, (isOfQuery ? querySchema : schema)?.takes, convention),
         message: translate(issue, this.#source.messages),
         code,
         rule,
@@ -161,24 +163,38 @@ export class RequestInput implements Input {
     return clientError(422, `Validation Failed: check ${listed}${cut}`, { errors })
   }
 
+  #check(schema: CompiledSchema, params: DataRecord): MaybePromise<Verdict> {
+    const read = this.#readAtOnce(schema, params)
+    if (read) return { value: read }
+    const { body } = this
+    const { patch } = this.#settings
+    const sent = isPlainRecord(body) ? this.#candidateFor(schema, body, params) : body
+    return patch
+      ? validatePatch(schema, sent, this.#source.source.headers['content-type'], patch.queryNames)
+      : schema.validate(sent)
+  }
+
   #readAtOnce({ takes }: CompiledSchema, params: DataRecord): unknown {
     const { hasQuery, protocolKey } = this.#source
     const { value, isJson } = this.#parsed
     // A hook that has had the body may have changed it.
-    if (!isJson || hasQuery || protocolKey !== undefined || this.#body) return undefined
+    const readsQuery = hasQuery && !this.#settings.isBodyAlone
+    if (!isJson || readsQuery || protocolKey !== undefined || this.#body) return undefined
     for (const name in params) if (takes?.declares(name) ?? true) return undefined
     return this.#settings.reader?.()(value)
   }
 
-  #candidateFor({ takes, structure }: CompiledSchema, body: DataRecord, params: DataRecord): DataRecord {
+  /** Without a `body`, it is for the schema of the query. */
+  #candidateFor(schema: CompiledSchema, body: DataRecord | undefined, params: DataRecord): DataRecord {
+    const { takes, structure } = schema
     const declared = pickParams(params, (name) => !takes || takes.declares(name))
-    const query = this.#schemaQuery
+    const query = body && this.#settings.isBodyAlone ? undefined : this.#queryFor(schema)
     const candidate =
       query || declared
         ? { ...query, ...body, ...(declared && (toCodeData(declared, takes, {}, true) as DataRecord)) }
         : { ...body }
-    this.#dropProtocolKey(candidate)
-    if (!structure?.describesObject || this.files.length === 0) return candidate
+    this.#dropProtocolKey(candidate, schema)
+    if (!body || !structure?.describesObject || this.files.length === 0) return candidate
     const files = declaredFiles(this.#withoutBound(this.#fileTree), structure)
     // The path wins over a file too.
     return {
@@ -187,23 +203,30 @@ export class RequestInput implements Input {
     }
   }
 
-  #argumentFrom(verdict: Verdict, { takes, withoutUndeclared }: CompiledSchema, params: DataRecord): unknown {
-    if (verdict.issues) {
-      this.#issues = this.#issues.concat(verdict.issues)
+  #argumentFrom(verdict: Verdict | undefined, ofQuery: Verdict | undefined, params: DataRecord): unknown {
+    if (verdict?.issues || ofQuery?.issues) {
+      this.#issues = this.#issues.concat(verdict?.issues ?? [], ofQuery?.issues ?? [])
       return params
     }
-    const value = withoutUndeclared(verdict.value)
+    const { schema, querySchema } = this.#settings
+    let value = verdict && schema?.withoutUndeclared(verdict.value)
+    if (ofQuery && querySchema) {
+      const query = querySchema.withoutUndeclared(ofQuery.value) as DataRecord
+      if (!schema) value = query
+      else if (isPlainRecord(value))
+        value = mergeParts({ schema, value }, { schema: querySchema, value: query })
+      // Beside a body that is a list, the argument has no place for it.
+      else this.#query = query
+    }
     this.#schemaValue = value
-    if (!isPlainRecord(value)) return value
-    const unchecked = pickParams(params, (name) => (takes ? !takes.declares(name) : !(name in value)))
-    return unchecked ? { ...value, ...unchecked } : value
+    return isPlainRecord(value) ? withOtherParams(value, params, schema, querySchema) : value
   }
 
-  #dropProtocolKey(candidate: DataRecord): void {
+  #dropProtocolKey(candidate: DataRecord, { takes }: CompiledSchema): void {
     const { protocolKey } = this.#source
     if (protocolKey === undefined) return
     const name = this.#settings.convention.toCode?.(protocolKey) ?? protocolKey
-    if (!this.#settings.schema?.takes?.declares(name)) delete candidate[name]
+    if (!takes?.declares(name)) delete candidate[name]
   }
 
   #conclude(run: RuleRun | undefined): HttpError | undefined {
@@ -230,18 +253,18 @@ export class RequestInput implements Input {
     return this.#merged
   }
 
-  get #schemaQuery(): DataRecord | undefined {
+  #queryFor({ takes }: CompiledSchema): DataRecord | undefined {
     if (!this.#source.hasQuery) return undefined
-    const { schema, convention, ownQueryKeys } = this.#settings
+    const { convention, ownQueryKeys } = this.#settings
     const isForSchema = (key: string): boolean =>
-      !ownQueryKeys.has(key) ||
-      [key, convention.toCode?.(key) ?? key].some((it) => schema?.takes?.declares(it))
+      !ownQueryKeys.has(key) || [key, convention.toCode?.(key) ?? key].some((it) => takes?.declares(it))
     const entries = Object.entries(this.#source.rawQuery).filter(([key]) => isForSchema(key))
     return this.#convertQuery(Object.fromEntries(entries))
   }
 
   #convertQuery(query: DataRecord): DataRecord {
-    const { schema, convention } = this.#settings
+    const { querySchema, isBodyAlone, convention } = this.#settings
+    const schema = querySchema || isBodyAlone ? querySchema : this.#settings.schema
     const shape = schema?.takes?.types.has('object') ? schema.takes : undefined
     return this.#withoutBound(toCodeData(query, shape, convention, true)) as DataRecord
   }
@@ -300,15 +323,4 @@ function fieldsIn(errors: readonly { field: string }[]): string {
     names.push(name)
   }
   return names.join(', ')
-}
-
-/** `undefined` for none. */
-function pickParams(params: DataRecord, isWanted: (name: string) => boolean): DataRecord | undefined {
-  let picked: DataRecord | undefined
-  for (const name in params) {
-    if (!isWanted(name)) continue
-    picked ??= {}
-    picked[name] = params[name]
-  }
-  return picked
 }

@@ -7,6 +7,7 @@ const KINDS: Record<string, { label: string; fields: string[] }> = {
   session: { label: 'My cookies', fields: [] },
   basic: { label: 'Basic', fields: ['User', 'Password'] },
   bearer: { label: 'Bearer token', fields: ['Token'] },
+  header: { label: 'Key in a header', fields: ['Key'] },
   signature: { label: 'Signature', fields: ['Key id', 'Secret'] },
   token: { label: 'Auth token', fields: ['Private key'] },
 }
@@ -18,14 +19,16 @@ export class Credentials {
   readonly node: HTMLElement
   readonly #kind = select(Object.entries(KINDS).map(([kind, { label }]) => [kind, label]))
   readonly #signing: RouteDetail['signing']
+  readonly #keyHeader: NonNullable<RouteDetail['keyHeader']>
 
-  constructor({ credentials, signing }: RouteDetail) {
+  constructor({ credentials, signing, keyHeader = { name: 'X-API-Key', prefix: '' } }: RouteDetail) {
     const choice = field('Credentials', this.#kind)
     const draw = (): void => {
       while (choice.nextSibling) choice.nextSibling.remove()
       this.node.append(...(KINDS[this.#kind.value]?.fields.map(inputFor) ?? []))
     }
     this.#signing = signing
+    this.#keyHeader = keyHeader
     this.node = box('fields', choice)
     this.#kind.value = credentials
     this.#kind.onchange = draw
@@ -52,6 +55,8 @@ export class Credentials {
         `Basic ${btoa(String.fromCharCode(...new TextEncoder().encode(`${first}:${second}`)))}`,
       )
     if (kind === 'bearer' && first) init.headers.set('authorization', `Bearer ${first.trim()}`)
+    if (kind === 'header' && first)
+      init.headers.set(this.#keyHeader.name, this.#keyHeader.prefix + first.trim())
     if (kind !== 'signature' && kind !== 'token') return send(location.origin + path, request)
 
     if (!isSecureContext) throw new Error('A browser signs only on localhost or over HTTPS')

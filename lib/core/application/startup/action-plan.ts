@@ -1,6 +1,5 @@
 import { type Access, planAccess } from '../../auth/access.js'
 import type { Processes } from '../../auth/processes.js'
-import { inputKeyOnWire } from '../../conventions/convention.js'
 import type { Container } from '../../di/container.js'
 import { type InterceptorReference, interceptorsOf } from '../../di/interceptor.js'
 import { outputFieldsOf } from '../../filter/field-names.js'
@@ -15,9 +14,8 @@ import type { MaybePromise } from '../../runtime/maybe-promise.js'
 import { once } from '../../runtime/memoize.js'
 import { compileSchema } from '../../schema/compile-schema.js'
 import type { CompiledSchema } from '../../schema/compiled-schema.js'
-import type { Schema } from '../../schema/schema.js'
-import { compileInputReader } from '../../schema/writer/input-reader.js'
 import type { InputSettings } from '../../validation/request-input.js'
+import { planInput } from './input-plan.js'
 import type { Settings } from './settings.js'
 
 /** What a request needs to know of its surroundings, whether or not it has reached an action. */
@@ -80,23 +78,14 @@ export function planAction(
   { settings, processes, container }: { settings: Settings; processes: Processes; container: Container },
 ): ActionPlan {
   const { method, options } = route
-  const { convention, formats, limits } = settings
+  const { convention, formats } = settings
   const general = planWithoutAction(settings)
   const label = labelOf(route)
 
-  const input =
-    options.input &&
-    compileSchema(options.input, `input schema of ${label}`, convention.toCode ? convention : {})
+  const input = planInput(route, settings)
   const output = options.output && compileSchema(options.output, `output schema of ${label}`, convention)
   const produces = options.produces && [options.produces].flat().map((type) => type.toLowerCase())
   const offer = produces ? new Offer(formats, produces) : general.offer
-  const bodyLimit = options.fastify?.bodyLimit
-  const boundKeys =
-    options.bind &&
-    Object.keys(options.bind).flatMap((name) => [
-      name,
-      convention.toCode?.(inputKeyOnWire(convention, name)) ?? name,
-    ])
   const { type } = route.presenter
   const usual =
     type.prototype instanceof SecuredResourcePresenter ? processes.ofLoggedInUser : processes.usual
@@ -115,20 +104,7 @@ export function planAction(
     description: describeAction(route, offer.types, access),
     usualStatus: options.status ?? (method === 'POST' ? 201 : 200),
     refusesEarly: (method !== 'GET' && method !== 'HEAD') || produces !== undefined || output !== undefined,
-    input: {
-      ...general.input,
-      boundKeys,
-      pathFields: route.pathFields,
-      schema: input,
-      reader:
-        input && method !== 'PATCH' && !boundKeys
-          ? once(() =>
-              compileInputReader(options.input as Schema, input, (key) => inputKeyOnWire(convention, key)),
-            )
-          : undefined,
-      patch: method === 'PATCH' ? { queryNames: queryNamesOf(route, settings) } : undefined,
-      limits: bodyLimit ? { ...limits, body: bodyLimit } : limits,
-    },
+    input,
     filter: {
       ...general.filter,
       list: options.list,
@@ -136,9 +112,4 @@ export function planAction(
       outputFields: once(() => output && outputFieldsOf(output)),
     },
   }
-}
-
-function queryNamesOf({ mask }: ExpandedRoute, { ownQueryKeys, convention }: Settings): string[] {
-  const own = [...ownQueryKeys].flatMap((key) => [key, convention.toCode?.(key) ?? key])
-  return [...mask.query.map(({ name }) => name), ...own]
 }

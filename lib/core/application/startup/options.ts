@@ -8,6 +8,7 @@ import type { Pagination } from '../../filter/query-filter.js'
 import type { Translations } from '../../http/languages.js'
 import type { ResourceClient } from '../../http/resource-client.js'
 import type { ResourceRequest } from '../../http/resource-request.js'
+import type { FormatName } from '../../mapping/formats.js'
 import type { Limits } from '../../mapping/limits.js'
 import type { Mapper } from '../../mapping/mapper.js'
 import type { PresenterClass, ResourcePresenter } from '../../presenter/resource-presenter.js'
@@ -47,6 +48,8 @@ export interface RestfulOptions {
   baseUrl?: string | URL
   convention?: ConventionOption
   converters?: readonly Converter[]
+  /** The built-in formats to read and write, the default first: `['json']`. All of them by default. */
+  formats?: readonly FormatName[]
   /** Adds or replaces mappers by content type; `false` removes one. */
   mappers?: Record<string, Mapper | false>
   /** The query key that turns on JSONP, usually `'jsonp'`. Off by default. */

@@ -19,6 +19,7 @@ export function warnOfSchemaLimitations(plans: Iterable<ActionPlan>, log: Logger
         actions[side].set(it, (actions[side].get(it) ?? new Set()).add(labelOf(plan)))
     }
     if (input.schema) note('input', inputLimitations(input.schema, method === 'PATCH'))
+    if (input.querySchema) note('input', inputLimitations(input.querySchema, false))
     if (output && !output.isComposed) note('output', outputLimitations(output))
   }
   const lines = Object.entries(actions).flatMap(([side, byLimitation]) =>
@@ -38,7 +39,7 @@ export function warnOfFreeForm(plans: Iterable<ActionPlan>, log: Logger): void {
     const { toWire, toCode, freeForm } = input.convention
     if (!toWire || freeForm) continue
     const sides = {
-      input: [toCode && input.schema?.takes],
+      input: [toCode && input.schema?.takes, toCode && input.querySchema?.takes],
       output: output?.isComposed ? [] : [output?.gives, output?.encoder?.().gives],
     }
     for (const [side, shapes] of Object.entries(sides)) {

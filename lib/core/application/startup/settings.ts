@@ -23,7 +23,7 @@ import { startupError } from '../../errors/startup-error.js'
 import { FILTER_QUERY_KEYS, type Pagination } from '../../filter/query-filter.js'
 import { LANGUAGES, languageChooser, type Translations, translationsFor } from '../../http/languages.js'
 import { METHOD_OVERRIDE_KEYS } from '../../http/method-override.js'
-import { Formats, MAPPERS } from '../../mapping/formats.js'
+import { FORMAT_NAMES, Formats, MAPPERS } from '../../mapping/formats.js'
 import { JsonWriter } from '../../mapping/json-writer.js'
 import { DEFAULT_LIMITS, type Limits } from '../../mapping/limits.js'
 import { Offer } from '../../mapping/negotiation.js'
@@ -51,6 +51,7 @@ const OPTIONS: OptionChecks<RestfulOptions> = {
   baseUrl: BASE_URL,
   convention: CONVENTION,
   converters: listOf('functions', isFunction),
+  formats: FORMAT_NAMES,
   mappers: MAPPERS,
   jsonpKey: QUERY_KEY,
   prettyPrint: FLAG,
@@ -120,7 +121,7 @@ export function resolveOptions(options: RestfulOptions): Settings {
   }
   const { jsonpKey = false, prettyPrintKey = 'pretty', languages, translations = {} } = options
   checkOptions('restful', { translations }, { translations: translationsFor(languages) })
-  const formats = new Formats(options.mappers)
+  const formats = new Formats(options.mappers, options.formats)
   const convention = createConvention(options.convention)
   return {
     prefix: options.prefix ?? '',
