@@ -17,6 +17,13 @@ import type { Config } from './config.js'
 import { Connection, databaseModule } from './database/database.js'
 import { WritesModule } from './writes.js'
 
+declare module 'restful-kit' {
+  interface RestfulTypes {
+    identity: { id: string }
+    strictOutput: true
+  }
+}
+
 const PROFILE = new URL('profile.json', import.meta.url)
 
 export async function publishingApi(app: FastifyInstance, config: Config): Promise<void> {

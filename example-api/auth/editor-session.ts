@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto'
-import type { AuthenticationProcess, Identity, ResourceRequest, Store } from 'restful-kit'
+import type { AppIdentity, AuthenticationProcess, ResourceRequest, Store } from 'restful-kit'
 
 const COOKIE = /(?:^|;\s*)editor=([\w-]+)/
 const LOGIN_SECONDS = 8 * 3600
@@ -14,7 +14,7 @@ export class EditorSession implements AuthenticationProcess {
     private readonly isHttps: boolean,
   ) {}
 
-  async authenticate({ headers }: ResourceRequest): Promise<Identity | undefined> {
+  async authenticate({ headers }: ResourceRequest): Promise<AppIdentity | undefined> {
     const token = COOKIE.exec(headers.cookie ?? '')?.[1]
     const user = token && (await this.store.get(keyOf(token)))
     return user ? JSON.parse(user) : undefined
@@ -25,7 +25,7 @@ export class EditorSession implements AuthenticationProcess {
   }
 
   /** Gives the `Set-Cookie` header. */
-  async begin(user: Identity): Promise<string> {
+  async begin(user: AppIdentity): Promise<string> {
     const token = randomBytes(24).toString('base64url')
     await this.store.set(keyOf(token), JSON.stringify(user), LOGIN_SECONDS)
     return this.cookie(token, LOGIN_SECONDS)

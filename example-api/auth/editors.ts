@@ -1,10 +1,10 @@
 import { createHash, timingSafeEqual } from 'node:crypto'
-import type { Identity, Store } from 'restful-kit'
+import type { AppIdentity, Store } from 'restful-kit'
 
 const MOST_ATTEMPTS = 10
 const ATTEMPT_SECONDS = 300
 
-export type Login = { user: Identity } | { problem: string; status: number }
+export type Login = { user: AppIdentity } | { problem: string; status: number }
 
 /** The one user of the example. A real application would look users up, and keep their passwords hashed. */
 export class Editors {

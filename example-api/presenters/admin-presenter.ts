@@ -35,7 +35,7 @@ export class AdminPresenter extends ResourcePresenter {
   @POST('articles', { summary: 'Write an article, from the admin page', input: NewArticle })
   async create(fields: NewArticle): Promise<Article> {
     this.response.headers.location = this.link('list')
-    return this.articles.add({ ...fields, authorName: String(this.identity?.id) }, this)
+    return this.articles.add({ ...fields, authorName: this.caller.id }, this)
   }
 
   @Public()

@@ -51,12 +51,12 @@ export class ArticlesPresenter extends TablePresenter(articles) {
     description: 'It takes any of the fields of a new article.',
     output: Article,
   })
-  override actionPatch({ id }: { id: string }): Promise<unknown> {
+  override async actionPatch({ id }: { id: string }): Promise<Article> {
     // Only the author can be cleared.
     const given = Object.entries(this.input.valid).filter(
       ([name, it]) => it !== null || name === 'authorName',
     )
-    return this.rows.patch(id, Object.fromEntries(given))
+    return (await this.rows.patch(id, Object.fromEntries(given))) ?? this.rows.get(id)
   }
 
   @Tool({ confirm: true })

@@ -21,13 +21,13 @@ export class PartnerPresenter extends ResourcePresenter {
   @Idempotent()
   @POST('articles', { summary: 'Submit a draft, as a partner', input: Submission, output: Article })
   async submit({ title, body }: Submission): Promise<Article> {
-    const article = await this.articles.add({ title, body, authorName: String(this.identity?.id) }, this)
+    const article = await this.articles.add({ title, body, authorName: this.caller.id }, this)
     this.response.headers.location = this.link('Articles:read', { id: article.id })
     return article
   }
 
   @GET('articles', { summary: 'List the partner’s own articles', output: z.array(Article) })
   list(): Promise<Article[]> {
-    return this.articles.submittedBy(String(this.identity?.id), this.requestFilter.getPaginator())
+    return this.articles.submittedBy(this.caller.id, this.requestFilter.getPaginator())
   }
 }

@@ -20,6 +20,7 @@ export const FLAGS = {
     help: 'Calls as an id, or as JSON such as {"id":1,"scopes":["write"]}',
   },
   out: { type: 'string', short: 'o', value: '<path>', help: 'Where to write' },
+  check: { type: 'boolean', help: 'Writes nothing, and exits with 1 if the file is out of date' },
   format: { type: 'string', value: '<format>', help: 'html, the default, or markdown' },
   'key-id': {
     type: 'string',

@@ -10,12 +10,13 @@ import { mcp } from './mcp.js'
 import { requestCommand } from './request.js'
 import { sign } from './sign.js'
 import { tables } from './tables/command.js'
+import { types } from './types/command.js'
 
 const METHODS = ['get', 'head', 'post', 'put', 'patch', 'delete']
 const COMMANDS = new Map<string, Command>([
   ...Object.entries({ init, tables, routes, check }),
   ...METHODS.map((name) => [name, requestCommand(name.toUpperCase())] as const),
-  ...Object.entries({ openapi, docs, sign, mcp }),
+  ...Object.entries({ openapi, types, docs, sign, mcp }),
 ])
 
 const HELP = `Usage: restful <command> [options]

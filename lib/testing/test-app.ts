@@ -1,13 +1,16 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel'
 import Fastify, { type FastifyBaseLogger, type FastifyInstance } from 'fastify'
+import type { ApiClient } from '../client/api-types.js'
+import { createClient } from '../client/create-client.js'
 import { Client } from '../core/application/calls/client.js'
 import type { RestfulOptions } from '../core/application/startup/options.js'
-import { type AppIdentity, isIdentity } from '../core/auth/process.js'
+import { type AppIdentity, type CallerIdentity, isIdentity } from '../core/auth/process.js'
 import { type Binder, defineModule, type Module } from '../core/di/module.js'
 import { STDERR_LOG } from '../core/http/logger.js'
 import type { ResourceClient } from '../core/http/resource-client.js'
 import { applicationOf, OVERRIDES, type Restful, STARTED } from '../fastify/restful.js'
 import { restful } from '../plugin.js'
+import { localFetch } from './local-fetch.js'
 
 export type TestAppOptions = (
   | RestfulOptions
@@ -24,6 +27,8 @@ export interface TestApp extends ResourceClient, AsyncDisposable {
   readonly restful: Restful
   /** Calls as if each process had let this identity in. Scopes and roles are still checked. */
   as(identity: AppIdentity): ResourceClient
+  /** The typed client, with keys and values as they are on the wire. With an identity, it calls as `as` does. */
+  client<Api>(identity?: AppIdentity): ApiClient<Api>
   close(): Promise<void>
 }
 
@@ -58,15 +63,20 @@ export async function createTestApp({ overrides = [], ...options }: TestAppOptio
 
   const application = applicationOf(apis[0], 'createTestApp')
   const close = async (): Promise<void> => void (await app.close())
-  const as = (identity: AppIdentity): ResourceClient => {
-    if (!isIdentity(identity)) throw new TypeError('as() takes an identity: an object with an id')
-    return new Client(application, { identity })
-  }
+  const as = (identity: AppIdentity): ResourceClient =>
+    new Client(application, { identity: checked(identity) })
   return Object.assign(new Client(application, {}), {
     app,
     restful: apis[0] as Restful,
     as,
+    client: <Api>(identity?: AppIdentity) =>
+      createClient<Api>({ fetch: localFetch(application, identity && checked(identity)) }),
     close,
     [Symbol.asyncDispose]: close,
   })
+}
+
+function checked(identity: unknown): CallerIdentity {
+  if (isIdentity(identity)) return identity
+  throw new TypeError('as() takes an identity: an object with an id')
 }

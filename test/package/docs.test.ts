@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path'
 import { test } from 'node:test'
 import { ROOT, run, scratchFolder, TSC, tsconfig } from '../support/projects.js'
 import { read, samplesOf } from '../support/sources.js'
+import { typeErrors } from '../support/type-errors.js'
 
 const PAGES = [
   'README.md',
@@ -12,10 +13,36 @@ const PAGES = [
     .map((it) => `docs/${it}`),
 ]
 
+// In one project, its types would hold for every other sample.
+const declaresTypes = (code) => code.includes('interface RestfulTypes')
+const isNamedFile = (code) => /^\/\/ (?:app|use)\.ts\n/.test(code)
+
+test('a sample that declares its types compiles by itself', async (t) => {
+  const samples = PAGES.flatMap((page) => samplesOf(page, 'ts')).filter(declaresTypes)
+  assert.ok(samples.length > 0)
+  for (const code of samples) {
+    const files = { 'sample.ts': code, 'tsconfig.json': tsconfig({ noEmit: true }) }
+    assert.deepEqual(await typeErrors(scratchFolder(t, files, { insideProject: true })), [])
+  }
+})
+
+test('the typed client’s page compiles after its commands', async (t) => {
+  const [app, use] = samplesOf('docs/client.md', 'ts')
+  const files = { 'app.ts': app, 'use.ts': use, 'tsconfig.json': tsconfig({ noEmit: true }) }
+  const cwd = scratchFolder(t, files, { insideProject: true })
+  const commands = samplesOf('docs/client.md', 'sh')
+    .join('')
+    .replaceAll('npx restful', `node ${ROOT}/dist/cli/main.js`)
+  assert.match((await run('sh', ['-ec', commands], { cwd })).output, /is up to date/)
+  assert.deepEqual(await typeErrors(cwd), [])
+})
+
 test('every TypeScript sample compiles', async (t) => {
   const samples = PAGES.flatMap((page) =>
     ['ts', 'tsx'].flatMap((kind) =>
-      samplesOf(page, kind).map((code, index) => [`${page}-${kind}${index + 1}.${kind}`, code]),
+      samplesOf(page, kind)
+        .filter((code) => !declaresTypes(code) && !isNamedFile(code))
+        .map((code, index) => [`${page}-${kind}${index + 1}.${kind}`, code]),
     ),
   )
   assert.ok(samples.length > 15)

@@ -1,4 +1,3 @@
-import type { StandardSchemaV1 } from '@standard-schema/spec'
 import type { BoundValues } from '../composition/bound-sources.js'
 import type { MethodContext } from '../decorators/annotation.js'
 import type { MaskParams } from '../routing/mask-params.js'
@@ -9,14 +8,16 @@ import type { ResourcePresenter } from './resource-presenter.js'
 /** Fits a method that can take `Argument`, in standard mode and under `experimentalDecorators`. */
 export interface ActionDecorator<Argument, Sent = undefined> {
   <Result, Presenter>(
-    method: ((argument: WithPrefix<Argument, NoInfer<Presenter>>) => Result) & OutputCheck<Result, Sent>,
+    method: ((argument: WithPrefix<Argument, NoInfer<Presenter>>) => Result) &
+      NoInfer<OutputCheck<Result, Sent>>,
     context: MethodContext & { readonly access?: { get(presenter: Presenter): unknown } },
   ): void
   <Result, Presenter extends ResourcePresenter>(
     presenter: Presenter,
     name: string,
     descriptor: {
-      value?: ((argument: WithPrefix<Argument, NoInfer<Presenter>>) => Result) & OutputCheck<Result, Sent>
+      value?: ((argument: WithPrefix<Argument, NoInfer<Presenter>>) => Result) &
+        NoInfer<OutputCheck<Result, Sent>>
     },
   ): void
 }
@@ -24,13 +25,13 @@ export interface ActionDecorator<Argument, Sent = undefined> {
 /** Like `ActionDecorator`, but the mask is elsewhere, so the method may also take any text that it names. */
 export interface UnmaskedActionDecorator<Valid, Sent = undefined> {
   <Taken, Result>(
-    method: TakesWithParams<Valid, Taken, Result> & OutputCheck<Result, Sent>,
+    method: TakesWithParams<Valid, Taken, Result> & NoInfer<OutputCheck<Result, Sent>>,
     context: MethodContext,
   ): void
   <Taken, Result>(
     presenter: ResourcePresenter,
     name: string,
-    descriptor: { value?: TakesWithParams<Valid, Taken, Result> & OutputCheck<Result, Sent> },
+    descriptor: { value?: TakesWithParams<Valid, Taken, Result> & NoInfer<OutputCheck<Result, Sent>> },
   ): void
 }
 
@@ -66,8 +67,8 @@ export type WithBound<Params, Bind> = string extends keyof Bind ? Params : Param
 /** A JSON Schema has no type that the compiler could read, so any argument fits it. */
 type ValueOf<Schema> = [Schema] extends [undefined]
   ? unknown
-  : Schema extends StandardSchemaV1
-    ? StandardSchemaV1.InferOutput<Schema>
+  : Schema extends { readonly '~standard': { readonly types?: { readonly output: unknown } } }
+    ? NonNullable<Schema['~standard']['types']>['output']
     : never
 
 /** What the schemas of the options `input`, `body` and `query` give together. */

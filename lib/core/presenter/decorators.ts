@@ -19,11 +19,11 @@ import type { ResourcePresenter } from './resource-presenter.js'
 
 export type RouteDecorator = <
   const Mask extends string,
-  Input extends Schema | undefined = undefined,
+  Input extends object | undefined = undefined,
   Bind extends BoundSources = BoundSources,
-  Output extends Schema | undefined = Schema,
-  Body extends Schema | undefined = undefined,
-  Query extends Schema | undefined = undefined,
+  Output extends object | undefined = Schema,
+  Body extends object | undefined = undefined,
+  Query extends object | undefined = undefined,
   List extends ListOptions | undefined = ListOptions | undefined,
   Keys extends FilterKey = FilterKey,
 >(
@@ -79,11 +79,11 @@ export const OPTIONS: RouteDecorator = routeDecorator('OPTIONS')
 
 /** Gives a route decorator's options to an action that a `ResourceRoute` or `CrudRoute` reaches. */
 export function Action<
-  Input extends Schema | undefined = undefined,
+  Input extends object | undefined = undefined,
   Bind extends BoundSources = BoundSources,
-  Output extends Schema | undefined = Schema,
-  Body extends Schema | undefined = undefined,
-  Query extends Schema | undefined = undefined,
+  Output extends object | undefined = Schema,
+  Body extends object | undefined = undefined,
+  Query extends object | undefined = undefined,
   List extends ListOptions | undefined = ListOptions | undefined,
   Keys extends FilterKey = FilterKey,
 >(

@@ -1,4 +1,3 @@
-import type { StandardSchemaV1 } from '@standard-schema/spec'
 import type { FilterKey } from '../filter/query-filter.js'
 import type { PickedFrom } from '../filter/request-filter.js'
 import type { ResourceResult } from '../http/resource-client.js'
@@ -8,8 +7,12 @@ import type { Declared } from '../values/restful-types.js'
 /** What an action has to send, for `OutputCheck`. With `list` or `requestFilter`, the client may choose its fields. */
 export type SentBy<Output, List, Keys> =
   Declared<'strictOutput', false> extends true
-    ? Output extends StandardSchemaV1<infer Takes, infer Gives>
-      ? { takes: Takes; gives: Gives; isPartial: MayChooseFields<List, Keys> }
+    ? Output extends { readonly '~standard': { readonly types?: { input: unknown; output: unknown } } }
+      ? {
+          takes: NonNullable<Output['~standard']['types']>['input']
+          gives: NonNullable<Output['~standard']['types']>['output']
+          isPartial: MayChooseFields<List, Keys>
+        }
       : Output extends { static: infer Value }
         ? { takes: Value; gives: Value; isPartial: MayChooseFields<List, Keys> }
         : undefined
@@ -24,16 +27,32 @@ type MayChooseFields<List, Keys> = undefined extends List
       : false
   : true
 
-/** Nothing, or a member that no method has. Its name is the message, since the compiler shows that. */
-export type OutputCheck<Result, Sent> = Sent extends {
+/**
+ * Nothing, or a member that no method has. Its name is the message, since the compiler shows that.
+ * Put it in `NoInfer`, or inference walks through all of it for each action.
+ */
+export type OutputCheck<Result, Sent> = Sent extends undefined
+  ? unknown
+  : // The usual case, at a fraction of the cost of looking for faults.
+    [Awaited<Result>] extends [WithDates<Sent['takes' & keyof Sent]>]
+    ? unknown
+    : ThoroughCheck<Awaited<Result>, Sent>
+
+type WithDates<Wanted> = Wanted extends object
+  ? { [Name in keyof Wanted]: WithDates<Wanted[Name]> }
+  : string extends Wanted
+    ? Wanted | Date
+    : Wanted
+
+type ThoroughCheck<Result, Sent> = Sent extends {
   takes: infer Takes
   gives: infer Gives
   isPartial: infer IsPartial
 }
   ? // A codec also takes what it gives.
-    [ResultFaults<Awaited<Result>, Gives, IsPartial>] extends [never]
+    [ResultFaults<Result, Gives, IsPartial>] extends [never]
     ? unknown
-    : Complaint<ResultFaults<Awaited<Result>, Takes, IsPartial>>
+    : Complaint<ResultFaults<Result, Takes, IsPartial>>
   : unknown
 
 type Complaint<Fault> = [Fault] extends [never]

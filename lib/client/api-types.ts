@@ -1,0 +1,166 @@
+export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'
+
+/** One reason why the input was refused. */
+export interface ApiFieldError {
+  /** The dotted path to the value. */
+  readonly field: string
+  readonly message: string
+  readonly code: number
+  readonly rule: string
+}
+
+/** A response with an error status. */
+export interface ApiError<Status extends number = number> {
+  readonly status: Status
+  readonly message: string
+  /** Empty unless the input was refused. */
+  readonly errors: readonly ApiFieldError[]
+  /** All that was sent, such as an error presenter's own members. */
+  readonly body: unknown
+}
+
+/** Either `data` or `error`. A request that gets no response rejects, as `fetch` does. */
+export type ApiResult<Data, Status extends number = number> = {
+  readonly status: number
+  readonly headers: Headers
+} & (
+  | { readonly data: Data; readonly error?: undefined }
+  | { readonly data?: undefined; readonly error: ApiError<Status> }
+)
+
+/** What any call takes, beside its `params`, `query` and `body`. */
+export interface RequestOptions extends Omit<RequestInit, 'method' | 'body' | 'headers'> {
+  headers?: Readonly<Record<string, string>>
+}
+
+/** The API that `restful types` has written, with one call for each method. */
+export interface ApiClient<Api> {
+  get: Call<Api, 'GET'>
+  post: Call<Api, 'POST'>
+  put: Call<Api, 'PUT'>
+  patch: Call<Api, 'PATCH'>
+  delete: Call<Api, 'DELETE'>
+  /** Each page of a list, until the last one or the first error. */
+  pages<
+    Path extends PathsWith<Api, 'GET', { isPaged: true }>,
+    const Include extends Choice<Api, Path, 'GET', 'include'> = never,
+    const Fields extends Choice<Api, Path, 'GET', 'fields'> = never,
+  >(
+    path: Path,
+    ...options: Arguments<Member<Api[Path], 'GET'>, Include, Fields>
+  ): AsyncIterable<ResultOf<Member<Api[Path], 'GET'>, Include, Fields>>
+  /** Its `data` gives each item as it arrives, and throws if the stream breaks off. */
+  stream<Path extends PathsWith<Api, Verb, { isStream: true }>, Verb extends Method = 'GET'>(
+    path: Path,
+    ...options: Arguments<Member<Api[Path], Verb>, never, never, { method?: Verb }>
+  ): Promise<
+    ApiResult<
+      AsyncIterable<ItemOf<Member<Member<Api[Path], Verb>, 'result'>>>,
+      StatusOf<Member<Api[Path], Verb>>
+    >
+  >
+}
+
+type Call<Api, Verb extends Method> = <
+  Path extends PathsWith<Api, Verb, unknown>,
+  const Include extends Choice<Api, Path, Verb, 'include'> = never,
+  const Fields extends Choice<Api, Path, Verb, 'fields'> = never,
+>(
+  path: Path,
+  ...options: Arguments<Member<Api[Path], Verb>, Include, Fields>
+) => Promise<ResultOf<Member<Api[Path], Verb>, Include, Fields>>
+
+type Member<Holder, Name> = Name extends keyof Holder ? Holder[Name] : never
+type ItemOf<List> = List extends readonly (infer Item)[] ? Item : unknown
+
+type PathsWith<Api, Verb extends Method, Kind> = {
+  [Path in keyof Api]: Api[Path] extends Record<Verb, Kind> ? Path : never
+}[keyof Api]
+
+type OneOrMore<Name> = Name | readonly Name[]
+type Choice<Api, Path extends keyof Api, Verb, Name> = OneOrMore<Member<Member<Api[Path], Verb>, Name>>
+
+type OptionsOf<Operation, Include, Fields, Others> = RequestOptions &
+  Others &
+  Member<Operation, 'request'> & { query?: { include?: Include; fields?: Fields } }
+
+type Arguments<Operation, Include, Fields, Others = unknown> =
+  Record<never, never> extends Member<Operation, 'request'>
+    ? [options?: OptionsOf<Operation, Include, Fields, Others>]
+    : [options: OptionsOf<Operation, Include, Fields, Others>]
+
+// A proxy, a rate limit of the host or a fault can answer any request.
+type StatusOf<Operation> = (Member<Operation, 'errors'> & number) | 429 | 500 | 502 | 503 | 504
+
+type ResultOf<Operation, Include, Fields> = ApiResult<
+  [Member<Operation, 'include'> | Fields] extends [never]
+    ? Member<Operation, 'result'>
+    : Shaped<Member<Operation, 'result'>, Member<Operation, 'include'>, SurelyIn<Include>, Fields>,
+  StatusOf<Operation>
+>
+
+/** The names that are certain to be sent. Of a list that is made at run time, none is. */
+type SurelyIn<Given> = Given extends readonly (infer Name)[]
+  ? number extends Given['length']
+    ? `?${Name & string}`
+    : Name
+  : Given
+
+type Shaped<Data, Relations, Include, Fields> = Selected<Data, Relations, Include, SurelyIn<Fields>>
+
+type First<Path> = Path extends `${infer Name}.${string}` ? Name : Path
+type Below<Path, Name> = Path extends `${Name & string}.${infer Rest}`
+  ? Rest
+  : Path extends `?${Name & string}.${infer Rest}`
+    ? `?${Rest}`
+    : never
+
+/** `Data` with the relations and the fields that were asked for. A name that starts with `?` may have been. */
+type Selected<Data, Relations, Include, Fields> = [Relations | Fields] extends [never]
+  ? Data
+  : Data extends readonly (infer Item)[]
+    ? Selected<Item, Relations, Include, Fields>[]
+    : Data extends object
+      ? Flat<
+          {
+            [Name in keyof Data as Presence<Data, Name, Relations, Include, Fields> extends 'as declared'
+              ? Name
+              : never]: Inner<Data[Name], Name, Relations, Include, Fields>
+          } & {
+            [Name in keyof Data as Presence<Data, Name, Relations, Include, Fields> extends 'sure'
+              ? Name
+              : never]-?: Inner<Exclude<Data[Name], undefined>, Name, Relations, Include, Fields>
+          } & {
+            [Name in keyof Data as Presence<Data, Name, Relations, Include, Fields> extends 'perhaps'
+              ? Name
+              : never]?: Inner<Data[Name], Name, Relations, Include, Fields>
+          }
+        >
+      : Data
+
+type Inner<Value, Name, Relations, Include, Fields> = Selected<
+  Value,
+  Below<Relations, Name>,
+  Below<Include, Name>,
+  Name extends Fields ? never : Below<Fields, Name>
+>
+
+type Presence<Data, Name extends keyof Data, Relations, Include, Fields> = Name extends Relations
+  ? Name extends First<Include | Fields>
+    ? 'sure'
+    : `?${Name & string}` extends First<Include | Fields>
+      ? 'perhaps'
+      : undefined extends Data[Name]
+        ? 'absent'
+        : FieldPresence<Name, Fields>
+  : FieldPresence<Name, Fields>
+
+type FieldPresence<Name, Fields> = [Fields] extends [never]
+  ? 'as declared'
+  : Name extends First<Fields> | 'truncatedRelations' | 'truncated_relations' | 'TruncatedRelations'
+    ? 'as declared'
+    : `?${Name & string}` extends First<Fields>
+      ? 'perhaps'
+      : 'absent'
+
+type Flat<Members> = { [Name in keyof Members]: Members[Name] } & {}
