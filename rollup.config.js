@@ -25,7 +25,7 @@ const server = {
   },
 }
 
-const scripts = ['panel', 'views'].map((feature) => ({
+const scripts = ['panel', 'views', 'openapi/docs'].map((feature) => ({
   input: `build/${feature}/browser/main.js`,
   output: { file: `dist/${feature}/browser.js` },
 }))

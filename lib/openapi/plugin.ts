@@ -1,4 +1,4 @@
-import type { FastifyInstance, FastifyPluginAsync, FastifyReply } from 'fastify'
+import type { FastifyInstance, FastifyPluginAsync, FastifyReply, FastifyRequest } from 'fastify'
 import fastifyPlugin from 'fastify-plugin'
 import { GUARD_OPTIONS, guardsFrom } from '../core/auth/access.js'
 import type { Rights } from '../core/auth/decorators.js'
@@ -12,6 +12,7 @@ import { addSideRoutes, type SideRoute } from '../fastify/side-routes.js'
 import type { Page } from './docs/blocks.js'
 import { DOCS_POLICY, toHtml } from './docs/html.js'
 import { type Addresses, buildDocs, type Docs } from './docs/pages.js'
+import { PLACEHOLDER_ORIGIN } from './docs/sample-url.js'
 import { describeApi, OPENAPI_OPTIONS, type OpenApiOptions, toDocument } from './document.js'
 
 export interface OpenApiPluginOptions extends OpenApiOptions, Rights {
@@ -78,7 +79,7 @@ function docsRoutes(path: string, docs: () => Docs): SideRoute[] {
     return reply
       .type('text/html; charset=utf-8')
       .header('content-security-policy', DOCS_POLICY)
-      .send(toHtml(page))
+      .send(toHtml(page, originOf(reply.request)))
   }
   return [
     { url: path, answer: (_, reply) => send(reply, docs().index) },
@@ -87,6 +88,12 @@ function docsRoutes(path: string, docs: () => Docs): SideRoute[] {
       answer: (_, reply) => send(reply, docs().relations.get((reply.request.params as { rel: string }).rel)),
     },
   ]
+}
+
+// The client chooses these, so anything but a plain origin is left out of the samples.
+function originOf({ protocol, host }: FastifyRequest): string {
+  const origin = `${protocol}://${host}`
+  return /^https?:\/\/[\w.:[\]-]+$/.test(origin) && URL.canParse(origin) ? origin : PLACEHOLDER_ORIGIN
 }
 
 /** Serves `/openapi.json` and `/docs`: `await app.register(openapi, { info })`. */

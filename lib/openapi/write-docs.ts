@@ -6,6 +6,7 @@ import { applicationOf, type Restful } from '../fastify/restful.js'
 import { toHtml } from './docs/html.js'
 import { toMarkdown } from './docs/markdown.js'
 import { buildDocs } from './docs/pages.js'
+import { PLACEHOLDER_ORIGIN } from './docs/sample-url.js'
 import { describeApi, OPENAPI_OPTIONS, type OpenApiOptions, toDocument } from './document.js'
 
 export interface WriteDocsOptions extends OpenApiOptions {
@@ -34,9 +35,9 @@ export async function writeDocs(restful: Restful, options: WriteDocsOptions): Pr
   })
 
   const files = new Map([
-    [`index.${extension}`, write(index)],
+    [`index.${extension}`, write(index, PLACEHOLDER_ORIGIN)],
     ['openapi.json', `${JSON.stringify(toDocument(api), null, 2)}\n`],
-    ...[...relations].map(([name, page]) => [relation(name), write(page)] as const),
+    ...[...relations].map(([name, page]) => [relation(name), write(page, PLACEHOLDER_ORIGIN)] as const),
   ])
   for (const [name, text] of files) {
     await mkdir(dirname(join(folder, name)), { recursive: true })

@@ -1,7 +1,7 @@
 import { valuesOf } from '../../core/schema/schema-document.js'
 import { type DataRecord, isRecord } from '../../core/values/records.js'
-import { alternativesOf, type Bundle, propertiesOf } from '../../description/bundle.js'
-import type { Line } from './blocks.js'
+import { alternativesOf, type Bundle, type Property, propertiesOf } from '../../description/bundle.js'
+import { type Block, type Line, tableOf } from './blocks.js'
 
 const DEEPEST = 4
 const LIMITS = {
@@ -30,22 +30,35 @@ export function fieldRow(
   ]
 }
 
-/** A row for each field, and for the fields inside it. */
-export function fieldRows(
+/** Each field, and the fields inside it, by dotted path. An object within itself is not listed again. */
+export function fieldsOf(
   schema: Bundle,
   node: DataRecord = schema.root,
-  path: readonly string[] = [],
-): Line[][] {
-  if (path.length >= DEEPEST) return []
+  trail: readonly unknown[] = [],
+): Property[] {
   const holder =
     alternativesOf(schema, node)
       .flat()
       .map(({ items }) => items)
       .find(isRecord) ?? node
-  return propertiesOf(schema, holder).flatMap(({ name, schema: member, isRequired }) => [
-    fieldRow([...path, name].join('.'), isRequired, schema, member, member.description),
-    ...fieldRows(schema, member, [...path, name]),
+  const own = alternativesOf(schema, holder)
+    .flat()
+    .find((it) => it.properties)?.properties
+  if (trail.length >= DEEPEST || trail.includes(own)) return []
+  return propertiesOf(schema, holder).flatMap((field) => [
+    field,
+    ...fieldsOf(schema, field.schema, [...trail, own]).map((it) => ({
+      ...it,
+      name: `${field.name}.${it.name}`,
+    })),
   ])
+}
+
+export function fieldBlocks(lead: string, schema: Bundle): Block[] {
+  const rows = fieldsOf(schema).map((it) =>
+    fieldRow(it.name, it.isRequired, schema, it.schema, it.schema.description),
+  )
+  return [{ paragraph: [`${lead}: ${typeOf(schema)}`] }, ...tableOf(['Field', 'Type', 'Description'], rows)]
 }
 
 /** In words, such as "list of Article" or "string, length at most 100 or null". */

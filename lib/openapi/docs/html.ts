@@ -1,47 +1,57 @@
 import { createHash } from 'node:crypto'
-import { escapeHtml, isSafeUrl } from '../../core/mapping/markup.js'
+import { escapeHtml } from '../../core/mapping/markup.js'
 import { readPackageFile } from '../../core/runtime/package-files.js'
-import type { Block, Line, Page } from './blocks.js'
+import type { OperationSection, Page, Resource, Sample } from './blocks.js'
+import { writeBlock } from './html-blocks.js'
+import { writeNavigation, writeOperationLink } from './html-navigation.js'
 
 // Inline, so that a page written to a file stands alone.
 const STYLE = readPackageFile('lib/openapi/docs/docs.css')
+const SCRIPT = readPackageFile('dist/openapi/docs/browser.js')
 
-export const DOCS_POLICY = `default-src 'none'; style-src 'sha256-${createHash('sha256').update(STYLE).digest('base64')}'; base-uri 'none'`
+export const DOCS_POLICY = `default-src 'none'; style-src ${hashOf(STYLE)}; script-src ${hashOf(SCRIPT)}; base-uri 'none'`
 
-export function toHtml({ title, blocks }: Page): string {
+export function toHtml(page: Page, origin: string): string {
+  const { title, blocks, resources, appendix = [] } = page
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${escapeHtml(title)}</title>
 <style>${STYLE}</style>
-<main>
+${resources ? writeNavigation(page) : ''}
+<main id="section:main">
 ${blocks.map(writeBlock).join('\n')}
+${resources ? '<p class="nothing" hidden>Nothing found. Try fewer or shorter words.</p>' : ''}
+${resources?.map((it) => writeResource(it, origin)).join('\n') ?? ''}
+<div class="appendix">${appendix.map(writeBlock).join('\n')}</div>
 </main>
+${resources ? `<script type="module">${SCRIPT}</script>` : ''}
 </html>
 `
 }
 
-function writeBlock(block: Block): string {
-  if ('heading' in block) {
-    return `<h${block.level}${block.id ? ` id="${escapeHtml(block.id)}"` : ''}>${writeLine(block.heading)}</h${block.level}>`
-  }
-  if ('paragraph' in block) return `<p>${writeLine(block.paragraph)}</p>`
-  if ('list' in block) return `<ul>${block.list.map((line) => `<li>${writeLine(line)}</li>`).join('')}</ul>`
-  const head = block.columns.map((name) => `<th>${escapeHtml(name)}</th>`).join('')
-  const rows = block.rows.map(
-    (cells) => `<tr>${cells.map((line) => `<td>${writeLine(line)}</td>`).join('')}</tr>`,
-  )
-  return `<table><thead><tr>${head}</tr></thead><tbody>${rows.join('')}</tbody></table>`
+function writeResource({ id, name, operations }: Resource, origin: string): string {
+  return `<section class="resource">
+${writeBlock({ heading: [name], level: 2, id })}
+${operations.map((it) => writeOperation(it, origin)).join('\n')}
+</section>`
 }
 
-function writeLine(line: Line): string {
-  const parts = line.map((part) => {
-    if (typeof part === 'string') return escapeHtml(part)
-    if ('code' in part) return `<code>${escapeHtml(part.code)}</code>`
-    return isSafeUrl(part.link)
-      ? `<a href="${escapeHtml(part.link)}">${escapeHtml(part.text)}</a>`
-      : escapeHtml(part.text)
-  })
-  return parts.join('')
+function writeOperation(operation: OperationSection, origin: string): string {
+  const { id, keywords, blocks, samples } = operation
+  return `<article data-keywords="${escapeHtml(keywords)}">
+<h3 id="${escapeHtml(id)}">${writeOperationLink(operation)}</h3>
+<div>${blocks.map(writeBlock).join('\n')}</div>
+<div class="samples">${samples.map((it) => writeSample(it, origin)).join('\n')}</div>
+</article>`
+}
+
+function writeSample(sample: Sample, origin: string): string {
+  return `<h4>${escapeHtml(sample.title)}</h4><pre class="${sample.language}">${escapeHtml(sample.text(origin))}</pre>`
+}
+
+// A browser hashes the text as it has parsed it, with Windows' line ends replaced.
+function hashOf(text: string): string {
+  return `'sha256-${createHash('sha256').update(text.replaceAll('\r\n', '\n')).digest('base64')}'`
 }

@@ -1,8 +1,50 @@
 import { escapeHtml, isSafeUrl } from '../../core/mapping/markup.js'
-import type { Block, Line, Page } from './blocks.js'
+import {
+  type Block,
+  fragmentOf,
+  type Line,
+  type OperationSection,
+  type Page,
+  type Resource,
+  type Sample,
+  tableOf,
+} from './blocks.js'
 
-export function toMarkdown({ blocks }: Page): string {
-  return `${blocks.map(writeBlock).join('\n\n')}\n`
+export function toMarkdown({ blocks, resources = [], appendix = [] }: Page, origin: string): string {
+  const parts = [
+    ...[...blocks, ...contentsOf(resources)].map(writeBlock),
+    ...resources.flatMap(({ id, name, operations }) => [
+      writeBlock({ heading: [name], level: 2, id }),
+      ...operations.flatMap((it) => writeOperation(it, origin)),
+    ]),
+    ...appendix.map(writeBlock),
+  ]
+  return `${parts.join('\n\n')}\n`
+}
+
+function contentsOf(resources: readonly Resource[]): Block[] {
+  const rows = resources.flatMap((resource) =>
+    resource.operations.map(({ id, method, path, summary }, index): Line[] => [
+      index === 0 ? [{ link: fragmentOf(resource.id), text: resource.name }] : [],
+      [{ link: fragmentOf(id), text: `${method} ${path}` }],
+      [summary ?? ''],
+    ]),
+  )
+  return tableOf(['Resource', 'Operation', 'Summary'], rows)
+}
+
+function writeOperation({ id, method, path, blocks, samples }: OperationSection, origin: string): string[] {
+  return [
+    writeBlock({ heading: [{ code: `${method} ${path}` }], level: 3, id }),
+    ...blocks.map(writeBlock),
+    ...samples.map((it) => writeSample(it, origin)),
+  ]
+}
+
+function writeSample(sample: Sample, origin: string): string {
+  const text = sample.text(origin)
+  const fence = fenceFor(text, 3)
+  return `${writeBlock({ heading: [sample.title], level: 4 })}\n\n${fence}${sample.language}\n${text}\n${fence}`
 }
 
 function writeBlock(block: Block): string {
@@ -40,6 +82,10 @@ function escapeText(text: string): string {
 }
 
 function writeCode(code: string): string {
-  const fence = '`'.repeat(Math.max(0, ...(code.match(/`+/g) ?? []).map(({ length }) => length)) + 1)
+  const fence = fenceFor(code, 1)
   return fence === '`' ? `\`${code}\`` : `${fence} ${code} ${fence}`
+}
+
+function fenceFor(code: string, shortest: number): string {
+  return '`'.repeat(Math.max(shortest, ...(code.match(/`+/g) ?? []).map(({ length }) => length + 1)))
 }
