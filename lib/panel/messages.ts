@@ -25,6 +25,8 @@ export interface RouteDetail {
     isRequired: boolean
     description?: string
     sample: string
+    /** The names that it may list, as for `sort`. */
+    choices?: string[]
   }[]
   /** A body to start from, by content type. Empty if the method takes none. */
   bodies: Record<string, string>

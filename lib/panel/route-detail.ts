@@ -2,11 +2,12 @@ import type { Application } from '../core/application/application.js'
 import type { Endpoint } from '../core/application/startup/endpoint.js'
 import { SecuredAuthentication } from '../core/auth/secured-authentication.js'
 import { SignatureAuthentication } from '../core/auth/signature-authentication.js'
+import { pathOnWire } from '../core/filter/field-names.js'
 import { Mime } from '../core/mapping/mapper.js'
 import type { Address } from '../core/routing/route-candidate.js'
 import type { PlainData } from '../core/values/plain-data.js'
 import { standalone } from '../description/bundle.js'
-import { describeOperation } from '../description/operation.js'
+import { describeOperation, type Parameter } from '../description/operation.js'
 import { sampleOf } from '../description/sample.js'
 import type { RouteDetail, RouteSummary } from './messages.js'
 
@@ -48,21 +49,32 @@ export function detailOf({ table, settings }: Application, endpoint: Endpoint): 
 
   return {
     paths: operations.map(({ path }) => path),
-    parameters: [...parameters.values()].map(({ name, in: place, description, schema }) => {
-      const value = String(schema.root.pattern).includes('\\d') ? '1' : sampleOf(schema)
-      return {
-        name,
-        in: place,
-        description,
-        isRequired: isAlwaysRequired(name),
-        sample: typeof value === 'object' ? '' : String(value),
-      }
-    }),
+    parameters: [...parameters.values()].flatMap((it) => inputsFor(it, isAlwaysRequired(it.name), endpoint)),
     bodies: sample === undefined ? {} : Object.fromEntries(types.map((type) => [type, write(sample, type)])),
     credentials: credentialsFor(endpoint),
     keyHeader: keyHeaderOf(endpoint),
     signing: { header: security.header, requestTimeKey: security.requestTimeKey, baseUrl },
   }
+}
+
+function inputsFor(
+  { name, in: place, description, schema }: Parameter,
+  isRequired: boolean,
+  { filter: { list, convention } }: Endpoint,
+): RouteDetail['parameters'] {
+  const namesOf = (key: 'filter' | 'sort' | 'include'): string[] | undefined =>
+    list?.[key]?.map((path) => pathOnWire(path, convention))
+  const value = String(schema.root.pattern).includes('\\d') ? '1' : sampleOf(schema)
+  const input = {
+    name,
+    in: place,
+    description,
+    isRequired,
+    sample: typeof value === 'object' ? '' : String(value),
+  }
+  if (place === 'path') return [input]
+  if (name === 'filter') return (namesOf(name) ?? []).map((path) => ({ ...input, name: `filter[${path}]` }))
+  return [name === 'sort' || name === 'include' ? { ...input, choices: namesOf(name) } : input]
 }
 
 /** The body of an answer to OPTIONS: each method at an address, with what it takes and gives. */

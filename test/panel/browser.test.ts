@@ -2,7 +2,9 @@ import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import Fastify from 'fastify'
 import {
+  ApiKeyAuthentication,
   Auth,
+  CrudRoute,
   GET,
   POST,
   Presenter,
@@ -10,10 +12,13 @@ import {
   SecuredAuthentication,
   SignatureAuthentication,
 } from 'restful-kit'
+import { TablePresenter, tablesModule } from 'restful-kit/tables'
 import { z } from 'zod'
 import { serve } from '../support/api.js'
 import { passwords } from '../support/auth.js'
+import { articles, comments, createBlog, tags, users } from '../support/blog.js'
 import { openPage, WITH_BROWSER } from '../support/browser.js'
+import { SQLITE } from '../support/databases.js'
 import { serveExample } from '../support/example.js'
 import { run } from '../support/projects.js'
 import { read } from '../support/sources.js'
@@ -160,3 +165,28 @@ test('jQuery on another port reads a JSONP resource and a JSONP error', WITH_BRO
     [200, 'Hello, REST', 404, 'No such article'],
   )
 })
+
+test(
+  'the console shows a table’s filters, sorts and includes, and sends an API key',
+  WITH_BROWSER,
+  async (t) => {
+    const { db } = await createBlog(t, SQLITE)
+    @Auth(new ApiKeyAuthentication({ header: 'Shop-Key', keys: { secret: { id: 1 } } }))
+    class ArticlesPresenter extends TablePresenter(articles) {}
+    const { page, faults, field, press, sees } = await openPanel(t, {
+      presenters: [ArticlesPresenter],
+      routes: [new CrudRoute('<presenter>[/<id>]')],
+      modules: [tablesModule({ db, tables: [articles, users, comments, tags] })],
+    })
+    await page.getByRole('button', { name: /^GET/ }).click()
+    await sees('score, title')
+    await sees('comments.author')
+    await field('filter[author.name]').fill('Ann')
+    await field('filter[status]').fill('draft')
+    await field('Key').fill('secret')
+    await press('Send')
+    await sees('Draft of Ann')
+    assert.doesNotMatch(await field('Response body').textContent(), /Open/)
+    assert.deepEqual(faults, [])
+  },
+)

@@ -13,6 +13,7 @@ export const DOCS_POLICY = `default-src 'none'; style-src ${hashOf(STYLE)}; scri
 
 export function toHtml(page: Page, origin: string): string {
   const { title, blocks, resources, appendix = [] } = page
+  const isWorthSearching = (resources ?? []).flatMap(({ operations }) => operations).length > 1
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -26,7 +27,7 @@ ${resources ? '<p class="nothing" hidden>Nothing found. Try fewer or shorter wor
 ${resources?.map((it) => writeResource(it, origin)).join('\n') ?? ''}
 <div class="appendix">${appendix.map(writeBlock).join('\n')}</div>
 </main>
-${resources ? `<script type="module">${SCRIPT}</script>` : ''}
+${isWorthSearching ? `<script type="module">${SCRIPT}</script>` : ''}
 </html>
 `
 }

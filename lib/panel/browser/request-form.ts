@@ -33,18 +33,18 @@ export class RequestForm {
     this.#body.oninput = () => Object.assign(drafts, { [this.#bodyType.value]: this.#body.value })
     showDraft()
 
-    const parameters = detail.parameters
-      .filter(({ name }) => name !== 'filter')
-      .map((parameter) => {
-        const { name, description = '', isRequired, sample } = parameter
-        const input = element('input', {
-          value: params[name] ?? (isRequired ? sample : ''),
-          title: description,
-          oninput: () => this.#writeUrl(),
-        })
-        this.#values.set(parameter, input)
-        return field(isRequired ? `${name} (required)` : name, input)
+    const parameters = detail.parameters.map((parameter) => {
+      const { name, description = '', isRequired, sample, choices = [] } = parameter
+      const input = element('input', {
+        value: params[name] ?? (isRequired ? sample : ''),
+        title: description,
+        oninput: () => this.#writeUrl(),
       })
+      this.#values.set(parameter, input)
+      const node = field(isRequired ? `${name} (required)` : name, input)
+      if (choices.length > 0) node.append(element('small', { className: 'muted' }, choices.join(', ')))
+      return node
+    })
     this.#writeUrl()
 
     const hasBody = this.#bodyType.length > 0
