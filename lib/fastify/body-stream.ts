@@ -1,8 +1,10 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import type { Readable } from 'node:stream'
+import { isDeepStrictEqual } from 'node:util'
 import type { FastifyInstance, FastifyRequest } from 'fastify'
 import { Mime } from '../core/mapping/mapper.js'
 import type { ParsedBody, RequestBody } from '../core/mapping/request-body.js'
+import { memoizeByObject } from '../core/runtime/memoize.js'
 import { isPlainRecord } from '../core/values/records.js'
 
 const BODY_STREAM = Symbol('restful.bodyStream')
@@ -51,7 +53,12 @@ export function earlyBodyOf(request: WithBody): RequestBody | undefined {
 export function bodyAfterHooks(request: WithBody): (sent: ParsedBody) => ParsedBody {
   const value = request.body
   const isTheirs = request[EARLY_BODY] !== undefined || (value !== undefined && !bodyStreamOf(request))
-  return (sent) => (isTheirs ? { ...sent, value } : sent)
+  const withTheirs = memoizeByObject((sent: ParsedBody): ParsedBody => {
+    // Reading it again would undo what a hook has changed.
+    const guided = sent.guided && isDeepStrictEqual(value, sent.value) ? sent.guided : undefined
+    return { ...sent, value, guided }
+  })
+  return (sent) => (isTheirs ? withTheirs(sent) : sent)
 }
 
 /** Fastify refuses a malformed `Content-Type` at once, even if there is no body for it to describe. */

@@ -29,7 +29,7 @@ export async function mount(
     const routed = routing.of(request)
     const stream = routed?.route?.hooks.seeBody && bodyStreamOf(request)
     return stream && routed.match
-      ? new RequestBody(stream, request.headers, formats, routed.match.candidate.route.input.limits)
+      ? new RequestBody(stream, request.headers, routed.match.candidate.route.input)
       : undefined
   }
   leaveBodiesUnread(scope, formats.readableTypes, bodyForHooks)

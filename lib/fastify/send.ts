@@ -10,6 +10,7 @@ export function prepareReply(
 ): Representation['payload'] {
   const { status, headers, contentType, payload } = representation
   const hostVary = reply.getHeader('vary')
+  if (status >= 400) forgetDownload(reply)
   reply.code(status)
   if (contentType) reply.header('content-type', contentType)
   if (headers) reply.headers(headers)
@@ -19,6 +20,17 @@ export function prepareReply(
   if (method !== 'HEAD' || (reply.request.method === 'HEAD' && !(payload instanceof Readable))) return payload
   discardPayload(representation)
   return undefined
+}
+
+// A stream that fails before its first byte has left these on the reply, as may an action that set them there.
+const DOWNLOAD_HEADERS = ['content-disposition', 'content-length', 'content-range', 'accept-ranges']
+
+function forgetDownload(reply: FastifyReply): void {
+  if (!reply.hasHeader('content-disposition') && !reply.hasHeader('accept-ranges')) return
+  for (const name of [...DOWNLOAD_HEADERS, 'etag', 'last-modified']) {
+    reply.removeHeader(name)
+    if (!reply.raw.headersSent) reply.raw.removeHeader(name)
+  }
 }
 
 export function discardPayload({ payload }: Representation): void {

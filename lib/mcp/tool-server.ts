@@ -58,6 +58,7 @@ function refusal(content: string): CallToolResult {
   return toResult({ content, isError: true })
 }
 
-function toResult({ content, note, isError }: ToolResult): CallToolResult {
+function toResult({ content, note, isError, media }: ToolResult): CallToolResult {
+  if (media) return { content: [media], isError }
   return { content: [content, ...(note ? [note] : [])].map((text) => ({ type: 'text', text })), isError }
 }

@@ -21,6 +21,8 @@ export interface ToolResult {
   readonly isError: boolean
   /** For a page of a list: how to get the rest. */
   readonly note?: string
+  /** An image or a sound, for a caller that can show it. `data` is base64. */
+  readonly media?: { readonly type: 'image' | 'audio'; readonly mimeType: string; readonly data: string }
 }
 
 /** An action as a tool. */
@@ -47,6 +49,8 @@ export interface ToolSource {
   readonly options: ToolOptions
   readonly maxResultLength: number
 }
+
+const LARGEST_MEDIA = 5 * 1024 * 1024
 
 export const sourceOfTool = new WeakMap<ResourceTool, ToolSource>()
 
@@ -91,6 +95,8 @@ async function dispatch(
     if (result.status >= 400)
       return { content: cut(write(result.body ?? { code: result.status }), maxResultLength), isError: true }
 
+    const media =
+      result.body instanceof Media && !source.options.filter ? await readMedia(result.body) : undefined
     const whole = await inMemory(result.body, (item) => write(item).length, maxResultLength)
     const data = whole !== undefined && source.options.filter ? await source.options.filter(whole) : whole
     const text = write(
@@ -101,12 +107,27 @@ async function dispatch(
       content: cut(text, maxResultLength),
       isError: false,
       ...(note && { note }),
+      ...(media && { media }),
     }
   } catch (err) {
     const shown = toHttpError(err)
     if (shown.statusCode >= 500) client.log.error({ err }, 'A tool failed')
     return { content: write(errorBody(shown, client.requestId, undefined)), isError: true }
   }
+}
+
+async function readMedia({ content, contentType }: Media): Promise<ToolResult['media']> {
+  // Models take no SVG as an image, and can read it as text.
+  const [mimeType, type] = /^(image|audio)\/(?!svg)[\w.+-]+/.exec(contentType.toLowerCase()) ?? []
+  if (!mimeType) return undefined
+  const chunks: Buffer[] = []
+  let size = 0
+  for await (const chunk of Buffer.isBuffer(content) ? [content] : content) {
+    size += chunk.length
+    if (size > LARGEST_MEDIA) return undefined
+    chunks.push(Buffer.from(chunk))
+  }
+  return { type: type as 'image' | 'audio', mimeType, data: Buffer.concat(chunks).toString('base64') }
 }
 
 // A stream may never end, so it is read only until the result is sure to be cut.

@@ -254,8 +254,7 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
 
   get body(): RequestBody {
     const { body, headers, earlyBody } = this.source
-    this.#body ??=
-      earlyBody ?? new RequestBody(body, headers, this.app.settings.formats, this.plan.input.limits)
+    this.#body ??= earlyBody ?? new RequestBody(body, headers, this.plan.input)
     return this.#body
   }
 
@@ -336,10 +335,13 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
 
   /** A streamed response may still be using the request's services, so they close after it has been sent. */
   disposeWhenDone(): void {
-    if (!this.#lateWork && !this.#lifetime?.needsDisposal) return
+    if (!this.#lateWork && !this.#lifetime?.needsDisposal && !this.#body?.needsClosing) return
     const dispose = async (): Promise<void> => {
       await this.#lateWork
       await this.#lifetime?.dispose(this.log)
+      await this.#body
+        ?.close()
+        .catch((err) => this.log.error({ err }, 'An upload’s files could not be removed'))
     }
     this.source.whenDone(() => void dispose())
   }

@@ -132,10 +132,13 @@ async function readAsPhp(
   let texts: string[] = []
   try {
     const parsed = await body.parse()
-    if (parsed.files.length > 0) throw unsignedFile()
+    if (parsed.files.length > 0 || parsed.stream) throw unsignedFile()
     // PHP takes a token over the empty string for any request without a content type.
     texts = phpTexts(context, bytes, parsed).filter((text) => text !== '')
-    if (texts.some(fits)) return parsed
+    if (texts.some(fits)) {
+      body.keepToPlainValue()
+      return parsed
+    }
   } catch (error) {
     const isUnreadable = error instanceof HttpError && (error.statusCode === 400 || error.statusCode === 415)
     if (!isUnreadable) throw error

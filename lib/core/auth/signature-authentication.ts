@@ -1,4 +1,4 @@
-import { hash, randomBytes } from 'node:crypto'
+import { randomBytes } from 'node:crypto'
 import { check, checkOptions, isFunction, required, SECONDS, TEXT } from '../errors/option-checks.js'
 import { METHOD_OVERRIDE_HEADER } from '../http/method-override.js'
 import type { ResourceRequest } from '../http/resource-request.js'
@@ -30,6 +30,7 @@ const TARGET = ['@method', '@target-uri']
 const TARGET_IN_PARTS = ['@method', '@authority', '@path', '@query']
 const BODY = ['content-type', 'content-digest']
 const DIGESTS = { 'sha-256': 'sha256', 'sha-512': 'sha512' }
+const USUAL_DIGEST = /^sha-256=:([A-Za-z\d+/]{42}[AEIMQUYcgkosw048]=):$/
 // An unknown id costs the same work and gets the same answer as a wrong secret.
 const NOBODYS_SECRET = randomBytes(32)
 
@@ -98,7 +99,7 @@ export class SignatureAuthentication implements AuthenticationProcess {
 
     CHECKS.assertFresh(created, requestTimeout)
     if (context.source.body || signature.covered.includes('content-digest')) {
-      assertCoversBody(signature, await context.body.bytes(), context)
+      await assertCoversBody(signature, context)
     }
     // Again, since a body sent slowly could outlast the record of its nonce.
     const secondsLeft = CHECKS.assertFresh(created, requestTimeout)
@@ -146,19 +147,22 @@ function assertCoversTarget(signature: MessageSignature, { source }: AuthContext
   assertCovers(signature, isOverridden ? [...target, METHOD_OVERRIDE_HEADER] : target)
 }
 
-function assertCoversBody(signature: MessageSignature, bytes: Buffer, { source }: AuthContext): void {
-  if (bytes.length > 0) assertCovers(signature, BODY)
-  if (!signature.covered.includes('content-digest')) return
-
+async function assertCoversBody(signature: MessageSignature, { source, body }: AuthContext): Promise<void> {
   const header = source.headers['content-digest']
   // The usual spelling needs no parser.
-  if (header === `sha-256=:${hash('sha256', bytes, 'base64')}:`) return
-  const digests = byteSequencesOf(header).filter(([name]) => getOwn(DIGESTS, name))
+  const usual = USUAL_DIGEST.exec(String(header))?.[1]
+  const digests = usual
+    ? [{ algorithm: 'sha256', sent: usual }]
+    : byteSequencesOf(header).flatMap(([name, bytes]) => {
+        const algorithm = getOwn(DIGESTS, name)
+        return algorithm ? { algorithm, sent: bytes?.toString('base64') } : []
+      })
+  const { hashes, isEmpty } = await body.digests(digests.map(({ algorithm }) => algorithm))
+  if (!isEmpty) assertCovers(signature, BODY)
+  if (!signature.covered.includes('content-digest')) return
   if (digests.length === 0) throw CHECKS.refusal('missing', 'Content-Digest needs a sha-256 or a sha-512')
-  for (const [name, digest] of digests) {
-    if (hash(getOwn(DIGESTS, name) as string, bytes, 'base64') !== digest?.toString('base64'))
-      throw CHECKS.refusal('mismatch', 'Content-Digest is not that of the body')
-  }
+  if (digests.some(({ sent }, index) => sent !== hashes[index]))
+    throw CHECKS.refusal('mismatch', 'Content-Digest is not that of the body')
 }
 
 function assertCovers({ covered }: MessageSignature, needed: readonly string[]): void {

@@ -1,4 +1,5 @@
 import { HttpError, quote } from '../errors/http-error.js'
+import { withOffsetSign } from '../values/date-text.js'
 import { isRecord } from '../values/records.js'
 import type { ListFilter } from './list.js'
 
@@ -41,11 +42,12 @@ function toCondition(field: string, name: string, operator: Operator, value: unk
   if (operator === 'in' || operator === 'nin') {
     const values = typeof value === 'string' ? value.split(',') : value
     if (Array.isArray(values) && values.every((it) => typeof it === 'string'))
-      return { field, operator, value: values }
+      return { field, operator, value: values.map(withOffsetSign) }
     throw refusal('plain values')
   }
   if (typeof value !== 'string') throw refusal('a single value')
-  if (operator !== 'null') return { field, operator, value }
+  if (operator === 'contains' || operator === 'startsWith') return { field, operator, value }
+  if (operator !== 'null') return { field, operator, value: withOffsetSign(value) }
   if (value === 'true' || value === 'false') return { field, operator, value: value === 'true' }
   throw refusal('true or false')
 }

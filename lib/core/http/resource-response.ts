@@ -1,6 +1,6 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http'
 import type { FastifyReply } from 'fastify'
-
+import { reencodeDisposition } from '../values/content-disposition.js'
 import type { LinkAttributes, PlacedEmbed, PlacedLink, ResponseHeaders } from './resource-part.js'
 
 interface UriExpander {
@@ -80,7 +80,9 @@ export function checkedHeaders(headers: ResourceResponse['headers']): ResponseHe
   for (const name of Object.keys(headers)) {
     const value = headers[name]
     if (value === undefined) continue
-    const text = Array.isArray(value) ? value.map(String) : String(value)
+    let text = Array.isArray(value) ? value.map(String) : String(value)
+    if (/^content-disposition$/i.test(name) && /^[^\r\n]*[\u0100-\uffff][^\r\n]*$/.test(String(text)))
+      text = reencodeDisposition(String(text))
     validateHeaderName(name)
     if (typeof text === 'string') validateHeaderValue(name, text)
     else for (const line of text) validateHeaderValue(name, line)

@@ -1,4 +1,4 @@
-import { assertNoCycle, isBare, keysMerge, simplify, toPlainData } from '../values/plain-data.js'
+import { assertNoCycle, isBare, keysMerge, simplifyToWrite, toPlainData } from '../values/plain-data.js'
 import { type DataRecord, isOwnKey } from '../values/records.js'
 import { isVerbatim } from '../values/verbatim.js'
 
@@ -39,7 +39,7 @@ export class JsonWriter {
 
   #value(data: unknown, depth: number): string | undefined {
     const value =
-      typeof data === 'string' || (typeof data === 'object' && isBare(data)) ? data : simplify(data)
+      typeof data === 'string' || (typeof data === 'object' && isBare(data)) ? data : simplifyToWrite(data)
     if (typeof value === 'string') return needsEscapes(value) ? JSON.stringify(value) : `"${value}"`
     if (typeof value === 'number') return Number.isFinite(value) ? `${value}` : 'null'
     if (typeof value === 'boolean' || value === null) return `${value}`

@@ -9,6 +9,8 @@ export const Mime = {
   QUERY: 'application/x-www-form-urlencoded',
   DATA_URL: 'application/x-data-url',
   FILE: 'application/octet-stream',
+  /** Only for an action that names it in `produces` or `consumes`, and for tables. */
+  CSV: 'text/csv',
   /** For streams only, as is `EVENTS`. */
   NDJSON: 'application/x-ndjson',
   EVENTS: 'text/event-stream',

@@ -76,7 +76,10 @@ export function acceptableOf(accept: string | undefined, types: string[]): strin
 }
 
 export function notAcceptable(types: readonly string[]): HttpError {
-  return new HttpError(406, `Nothing in the Accept header is available. Ask for one of: ${types.join(', ')}`)
+  return new HttpError(
+    406,
+    `Nothing in the Accept header is available. Ask for one of: ${[...new Set(types)].join(', ')}`,
+  )
 }
 
 // The library would match "application/json; charset=utf-8" with nothing that we offer.

@@ -1,3 +1,4 @@
+import { createHash, hash } from 'node:crypto'
 import type { IncomingHttpHeaders } from 'node:http'
 import { Readable } from 'node:stream'
 import { parse as parseContentType } from 'content-type'
@@ -5,16 +6,22 @@ import { HttpError, quote } from '../errors/http-error.js'
 import { messageOf } from '../errors/startup-error.js'
 import { andThen, attempt, isThenable, type MaybePromise } from '../runtime/maybe-promise.js'
 import { memoize } from '../runtime/memoize.js'
-import type { UploadedFile } from '../values/media.js'
-import { isOwnKey, isPlainRecord } from '../values/records.js'
+import type { UploadedFile, UploadStream } from '../values/uploaded-file.js'
 import { collect } from './byte-stream.js'
-import { forbiddenKey } from './form-tree.js'
-import { type Formats, MULTIPART, multipartMapper } from './formats.js'
+import { CsvBody } from './csv/csv-reader.js'
+import { csvMapper, type Formats, isRaw, MULTIPART, multipartMapper, xmlMapper } from './formats.js'
+import type { GuidedBody } from './guide.js'
 import { jsonMapper, parseJson } from './json.js'
 import { type Limits, pastLimit } from './limits.js'
 import { type Mapper, Mime, type ParseContext } from './mapper.js'
-import { multipartAllowance, readMultipart } from './multipart.js'
+import { assertSound } from './soundness.js'
 import { decodeBody } from './text-decoding.js'
+import { withJsonParts } from './uploads/json-parts.js'
+import { multipartAllowance } from './uploads/multipart.js'
+import { type UploadOptions, UploadReader } from './uploads/upload-reader.js'
+import { guidedXml } from './xml/guided-xml.js'
+import { plainDataOf } from './xml/plain-xml.js'
+import { parseXml } from './xml/xml-parser.js'
 
 export interface ParsedBody {
   /** With its keys as they were sent. `undefined` for an empty body. */
@@ -23,6 +30,18 @@ export interface ParsedBody {
   /** Whether it is just what `JSON.parse` gave. */
   readonly isJson?: boolean
   readonly files: readonly UploadedFile[]
+  readonly stream?: UploadStream
+  /** Set if a schema or rules can make more of it than `value` shows. */
+  readonly guided?: GuidedBody
+}
+
+/** How one action reads its body. */
+export interface BodySettings {
+  readonly formats: Formats
+  readonly limits: Limits
+  readonly upload?: UploadOptions
+  /** Whether it has a schema or a hook for rules. */
+  readonly isValidated?: boolean
 }
 
 export const EMPTY_BODY: ParsedBody = { value: undefined, isTextual: true, files: [] }
@@ -44,23 +63,24 @@ export class RequestBody {
   readonly #charset: string | undefined
   readonly #stream: Readable | undefined
   readonly #headers: IncomingHttpHeaders
-  readonly #formats: Formats
+  readonly #settings: BodySettings
   readonly #limits: Limits
+  #uploads: UploadReader | undefined
   #bytes: Buffer | undefined
   #fault: unknown
   /** Set while the bytes are on their way. */
   #afterReading: (() => void) | undefined
   #parsing: Promise<ParsedBody> | undefined
 
-  constructor(stream: Readable | undefined, headers: IncomingHttpHeaders, formats: Formats, limits: Limits) {
+  constructor(stream: Readable | undefined, headers: IncomingHttpHeaders, settings: BodySettings) {
     const { type, charset } = contentTypeOf(headers['content-type'] ?? '')
     this.type = type
-    this.mapper = formats.readerFor(type)
+    this.mapper = settings.formats.readerFor(type)
     this.#charset = charset
     this.#stream = stream
     this.#headers = headers
-    this.#formats = formats
-    this.#limits = limits
+    this.#settings = settings
+    this.#limits = settings.limits
   }
 
   bytes(): Promise<Buffer> {
@@ -82,7 +102,39 @@ export class RequestBody {
 
   /** Whether it is an upload, a file by itself, or of a type that only an action could read. */
   get holdsFiles(): boolean {
-    return !this.mapper || [MULTIPART, Mime.FILE, Mime.DATA_URL].includes(this.type)
+    return isRaw(this.mapper) || [MULTIPART, Mime.FILE, Mime.DATA_URL].includes(this.type)
+  }
+
+  get needsClosing(): boolean {
+    return this.#settings.upload !== undefined
+  }
+
+  /** Removes its temporary files. */
+  async close(): Promise<void> {
+    await this.#uploads?.close()
+  }
+
+  /** From now on, only what the plain value shows can reach the action: it is all that a signature has covered. */
+  keepToPlainValue(): void {
+    const plain = this.parsed?.guided?.plain
+    if (this.parsed && plain) this.parsed = { ...this.parsed, guided: plain() }
+  }
+
+  /** The hashes of its bytes in base64, and whether it has any. An upload to the disk is not held in memory for them. */
+  async digests(algorithms: readonly string[]): Promise<{ hashes: string[]; isEmpty: boolean }> {
+    if (this.#settings.upload?.to !== 'disk' || !this.#isStreamedUpload || this.#parsing) {
+      const bytes = await this.bytes()
+      return { hashes: algorithms.map((it) => hash(it, bytes, 'base64')), isEmpty: bytes.length === 0 }
+    }
+    const hashers = algorithms.map((it) => createHash(it))
+    let isEmpty = true
+    const parsing = this.parse()
+    this.#stream?.on('data', (chunk: Buffer) => {
+      isEmpty = false
+      for (const hasher of hashers) hasher.update(chunk)
+    })
+    await parsing
+    return { hashes: hashers.map((it) => it.digest('base64')), isEmpty }
   }
 
   get isRead(): boolean {
@@ -101,7 +153,7 @@ export class RequestBody {
 
   /** As `parse()`, but it calls back as the last chunk arrives. A promise here would cost a small POST a tenth of its time. */
   whenParsed(done: (parsed: ParsedBody) => void, fail: (error: unknown) => void): void {
-    if (this.#parsing || this.mapper === multipartMapper) this.parse().then(done, fail)
+    if (this.#parsing || this.#isUpload) this.parse().then(done, fail)
     else this.#parse(done, fail)
   }
 
@@ -112,7 +164,7 @@ export class RequestBody {
 
   #parse(done: (parsed: ParsedBody) => void, fail: (error: unknown) => void): void {
     const stream = this.#stream
-    if (stream && !this.mapper && this.#declaredSize > 0) fail(this.#unsupported())
+    if (stream && !this.mapper && !this.#isUpload && this.#declaredSize > 0) fail(this.#unsupported())
     else if (stream && this.#isStreamedUpload) this.#parseUpload(stream).then(done, fail)
     else this.#read(() => this.#mapBytes(done, fail))
   }
@@ -159,13 +211,13 @@ export class RequestBody {
     done?.()
   }
 
+  get #isUpload(): boolean {
+    return this.mapper === multipartMapper || (this.#settings.upload !== undefined && isRaw(this.mapper))
+  }
+
   /** Unless its bytes have been asked for, an upload is parsed as it comes. */
   get #isStreamedUpload(): boolean {
-    return (
-      this.mapper === multipartMapper &&
-      this.#stream !== undefined &&
-      !(this.#bytes || this.#fault || this.#afterReading)
-    )
+    return this.#isUpload && this.#stream !== undefined && !(this.#bytes || this.#fault || this.#afterReading)
   }
 
   /** A hook of the host that decompresses the body puts another stream in the request's place. */
@@ -181,10 +233,12 @@ export class RequestBody {
   #map(bytes: Buffer): MaybePromise<ParsedBody> {
     const { mapper } = this
     if (bytes.length === 0) return this.#keep(EMPTY_BODY)
+    if (this.#isUpload) return this.#parseUpload(Readable.from([bytes]))
     if (!mapper) throw this.#unsupported()
-    if (mapper === multipartMapper) return this.#parseUpload(Readable.from([bytes]))
     // The usual case, without the closures that a mapper of the user's needs.
     if (mapper === jsonMapper) return this.#accept(parseJson(decodeBody(bytes, this.#charset)))
+    if (mapper === xmlMapper) return this.#mapXml(bytes)
+    if (mapper === csvMapper) return this.#mapCsv(bytes)
     const parsed = attempt(
       () => mapper.parse?.(bytes, this.contextFor(bytes)),
       (error) => {
@@ -194,19 +248,52 @@ export class RequestBody {
     return andThen(parsed, (value) => this.#accept(value))
   }
 
-  #accept(value: unknown): ParsedBody {
+  #mapXml(bytes: Buffer): ParsedBody {
+    const root = parseXml(bytes, this.contextFor(bytes))
+    return this.#accept(
+      root && plainDataOf(root),
+      root && this.#settings.isValidated ? guidedXml(root) : undefined,
+    )
+  }
+
+  #mapCsv(bytes: Buffer): ParsedBody {
+    const csv = new CsvBody(decodeBody(bytes, this.#charset), this.#limits)
+    if (!this.#settings.isValidated) return this.#accept(csv.read())
+    // With the declared names to go by, its header may yet be found.
+    const plain = attempt(
+      () => csv.read(),
+      () => undefined,
+    )
+    return this.#accept(plain, csv)
+  }
+
+  #accept(value: unknown, guided?: GuidedBody): ParsedBody {
     assertSound(value, 1, this.#limits)
     return this.#keep({
       value,
       isTextual: this.mapper?.textual === true,
       isJson: this.mapper === jsonMapper,
       files: EMPTY_BODY.files,
+      guided,
     })
   }
 
   async #parseUpload(stream: Readable): Promise<ParsedBody> {
-    const { fields, files } = await readMultipart(stream, this.#headers['content-type'] ?? '', this.#limits)
-    return this.#keep({ value: fields, isTextual: true, files })
+    const { limits, upload } = this.#settings
+    this.#uploads = new UploadReader(limits, upload)
+    if (this.mapper !== multipartMapper && this.#isStillEncoded)
+      throw undecodable(this.#headers['content-encoding'] ?? '')
+    const read = await (this.mapper === multipartMapper
+      ? this.#uploads.readMultipart(stream, this.#headers['content-type'] ?? '')
+      : this.#uploads.readRaw(stream, this.#headers))
+    const { fields: value, files } = read
+    return this.#keep({
+      value,
+      isTextual: true,
+      files,
+      stream: read.stream,
+      guided: withJsonParts(read, limits),
+    })
   }
 
   #keep(parsed: ParsedBody): ParsedBody {
@@ -215,7 +302,7 @@ export class RequestBody {
   }
 
   #unsupported(): HttpError {
-    const accepted = this.#formats.readableTypes.join(', ')
+    const accepted = this.#settings.formats.readableTypes.join(', ')
     const fault = this.type
       ? `The Content-Type ${quote(this.type)} is not supported`
       : 'The body has no Content-Type'
@@ -232,27 +319,4 @@ function undecodable(coding: string): HttpError {
 
 function isBodyFault(error: unknown): boolean {
   return !(error instanceof HttpError || error instanceof TypeError || error instanceof ReferenceError)
-}
-
-export function assertSound(value: unknown, depth: number, limits: Limits): void {
-  if (typeof value !== 'object') {
-    if (value === Number.POSITIVE_INFINITY || value === Number.NEGATIVE_INFINITY) {
-      throw new HttpError(400, 'The body holds a number that is too large to represent')
-    }
-    return
-  }
-  const isList = Array.isArray(value)
-  if (!isList && !isPlainRecord(value)) return
-  if (depth > limits.depth) throw pastLimit('depth', limits)
-  if (isList) {
-    for (const item of value) if (typeof item !== 'string') assertSound(item, depth + 1, limits)
-    return
-  }
-  for (const key in value) {
-    if (!isOwnKey.call(value, key)) continue
-    // Harmless as it stands, but a later Object.assign() would make it a prototype.
-    if (key === '__proto__') throw forbiddenKey()
-    const member = value[key]
-    if (typeof member !== 'string') assertSound(member, depth + 1, limits)
-  }
 }

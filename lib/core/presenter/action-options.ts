@@ -5,6 +5,7 @@ import { LIST, type ListOptions } from '../filter/list.js'
 import { FILTER_QUERY_KEYS, type FilterKey } from '../filter/query-filter.js'
 import { isStatus } from '../http/resource-response.js'
 import { isContentType } from '../mapping/formats.js'
+import { UPLOAD, type UploadOptions } from '../mapping/uploads/upload-reader.js'
 import { isSchema } from '../schema/compile-schema.js'
 import type { Schema } from '../schema/schema.js'
 import { isRecord } from '../values/records.js'
@@ -38,6 +39,10 @@ export interface ActionOptions<
   status?: number
   /** The content types on offer, the default first. */
   produces?: string | readonly string[]
+  /** The content types of the bodies that it reads. All formats by default, and CSV if it `produces` that. */
+  consumes?: string | readonly string[]
+  /** Takes large files as a stream or onto the disk: `{ to: 'disk', limit: 2 ** 30 }`. */
+  upload?: UploadOptions
   summary?: string
   description?: string
   /** Descriptions of fields and parameters, by dotted path: `{ 'author.name': 'As it is printed' }`. */
@@ -58,6 +63,11 @@ export interface ActionOptions<
 
 const SCHEMA = check('a Standard Schema, such as zod’s, or a JSON Schema', isSchema)
 
+const CONTENT_TYPES = check('a content type such as Mime.JSON, or a list of them', (value) => {
+  const types = [value].flat()
+  return types.length > 0 && types.every(isContentType)
+})
+
 export const ACTION_OPTIONS: OptionChecks<ActionOptions> = {
   input: SCHEMA,
   body: SCHEMA,
@@ -66,10 +76,9 @@ export const ACTION_OPTIONS: OptionChecks<ActionOptions> = {
   bind: BOUND_SOURCES,
   name: check('a name without a colon', (value) => typeof value === 'string' && /^[^:]+$/.test(value)),
   status: check('a status from 200 to 599', isStatus),
-  produces: check('a content type such as Mime.JSON, or a list of them', (value) => {
-    const types = [value].flat()
-    return types.length > 0 && types.every(isContentType)
-  }),
+  produces: CONTENT_TYPES,
+  consumes: CONTENT_TYPES,
+  upload: UPLOAD,
   summary: TEXT,
   description: TEXT,
   fields: check(

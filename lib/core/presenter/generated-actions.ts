@@ -25,6 +25,8 @@ export interface GeneratedAction {
 export interface GeneratedOptions extends ActionOptions {
   /** The fields of `input` that the mask's parameters fill, where their names differ: `{ id: 'slug' }`. */
   readonly pathFields?: Readonly<Record<string, string>>
+  /** Reads and writes CSV beside the API's own formats, unless the plugin's options narrow those. */
+  readonly withCsv?: boolean
   /** Runs before the input is validated, also under an override. It may throw, as a 404 for an id that no row could have. */
   checkParams?(params: Readonly<Record<string, string | undefined>>): void
 }
@@ -56,11 +58,11 @@ export function settleGeneratedRoutes(routes: readonly ExpandedRoute[], find: Fi
     const described = generated.action.describe(find)
     if (!described && presenter.type.prototype[action.methodName] === generated.method) return []
     const mask = action.routes.length > 0 ? route.mask : narrowed(route.mask, generated.action)
-    const { pathFields, checkParams, input, ...others } = described ?? {}
+    const { pathFields, checkParams, withCsv, input, ...others } = described ?? {}
     const defaults = route.options.body || route.options.query || !input ? others : { ...others, input }
     const options = completed.get(route.options) ?? withDefaults<ActionOptions>(defaults, route.options)
     completed.set(route.options, options)
-    return mask ? { ...route, mask, options, pathFields, checkParams } : []
+    return mask ? { ...route, mask, options, pathFields, checkParams, withCsv } : []
   })
 }
 

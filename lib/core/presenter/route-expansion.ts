@@ -35,6 +35,7 @@ export interface ExpandedRoute {
   readonly options: ActionOptions
   /** The fields of the input that the mask's parameters fill, where their names differ. */
   readonly pathFields?: Readonly<Record<string, string>>
+  readonly withCsv?: boolean
   /** A generated action's check of the mask's parameters, before the input's. */
   readonly checkParams?: (params: Params) => void
 }

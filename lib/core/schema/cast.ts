@@ -1,15 +1,16 @@
+import { readDate, withOffsetSign } from '../values/date-text.js'
 import { isIntegerText, parseBoolean, parseNumber } from '../values/numeric-text.js'
 import { isPlainRecord } from '../values/records.js'
 import type { Shape } from './shape.js'
 
-const ISO_DATE = /^(\d{4}-\d\d-\d\d)(?:T\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:\d\d))?$/
 // BigInt() takes quadratic time.
 const LONGEST_BIGINT = 1000
 
 /** Text as the type that the shape declares. What does not convert stays, for the schema to refuse. */
 export function castText(text: string, shape: Shape): unknown {
   const { types } = shape
-  if (types.size === 0 || shape.admitsText(text)) return text
+  if (types.size === 0) return text
+  if (shape.admitsText(text)) return shape.isTime ? withOffsetSign(text) : text
   const trimmed = text.trim()
   if (trimmed === '') {
     if (types.has('null')) return null
@@ -49,8 +50,6 @@ export function castToList(value: unknown, shape: Shape, isNamed: boolean): unkn
 
 function toNative(text: string, types: ReadonlySet<string>): Date | bigint | undefined {
   if (types.has('bigint') && text.length <= LONGEST_BIGINT && isIntegerText(text)) return BigInt(text)
-  const day = types.has('date') ? ISO_DATE.exec(text)?.[1] : undefined
-  // Date would quietly make 30 February a day in March.
-  const isRealDay = day !== undefined && new Date(day).toJSON()?.startsWith(day)
-  return isRealDay && !Number.isNaN(Date.parse(text)) ? new Date(text) : undefined
+  const date = types.has('date') ? readDate(text) : undefined
+  return date instanceof Date ? date : undefined
 }

@@ -30,6 +30,8 @@ export class Shape {
   readonly isNested: boolean
   /** Whether code may change the value as a whole. Only an `Outline` can tell. */
   readonly isTransformed: boolean
+  /** Whether it is a `Date`, or text in the format `date-time`. */
+  readonly isTime: boolean
   /** Whether an undeclared key is an error. */
   readonly isStrict: boolean
   /** Whether an object may hold keys beside `names`. */
@@ -86,6 +88,7 @@ export class Shape {
     this.describesList = this.#alternativesFor('array').length > 0
     this.isNested = this.describesObject || this.describesList
     this.isTransformed = alternatives.flat().some((node) => node.isTransformed === true)
+    this.isTime = this.types.has('date') || alternatives.flat().some((node) => node.format === 'date-time')
     this.isStrict = alternatives.flat().some((node) => node.additionalProperties === false)
     this.#otherKeyTests = objects.flatMap((nodes) => otherKeyTestsOf(nodes, this.names))
     this.isOpen = this.#otherKeyTests.length > 0

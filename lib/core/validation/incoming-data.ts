@@ -1,5 +1,6 @@
 import { type Convention, inputKeyOnWire } from '../conventions/convention.js'
 import { HttpError, quote } from '../errors/http-error.js'
+import { JsonValue } from '../mapping/guide.js'
 import { castJson, castText, castToList } from '../schema/cast.js'
 import { inputWithKeysKept } from '../schema/free-form.js'
 import type { Shape } from '../schema/shape.js'
@@ -12,8 +13,9 @@ export function toCodeData(
   shape: Shape | undefined,
   convention: Convention,
   isTextual: boolean,
+  mayHoldJson = false,
 ): unknown {
-  return shape || convention.toCode ? convert(data, shape, convention, isTextual, false) : data
+  return shape || convention.toCode || mayHoldJson ? convert(data, shape, convention, isTextual, false) : data
 }
 
 function convert(
@@ -23,6 +25,7 @@ function convert(
   isTextual: boolean,
   isNamed: boolean,
 ): unknown {
+  if (given instanceof JsonValue) return convert(given.value, shape, convention, false, isNamed)
   if (shape?.keepsKeys) return inputWithKeysKept(given)
   const value = shape && isTextual ? castToList(given, shape, isNamed) : given
   if (typeof value === 'object') {
@@ -132,7 +135,7 @@ function withCodeKeys(source: DataRecord, shape: Shape | undefined, convention: 
   return record
 }
 
-function nameOf(key: string, shape: Shape | undefined, { toWire, toCode }: Convention): string {
+export function nameOf(key: string, shape: Shape | undefined, { toWire, toCode }: Convention): string {
   if (!toCode || shape?.isDictionary) return key
   return (toWire && shape?.namesByWire(toWire).get(key)) ?? (shape?.declares(key) ? key : toCode(key))
 }

@@ -1,4 +1,4 @@
-import type { UploadedFile } from '../values/media.js'
+import type { UploadedFile, UploadStream } from '../values/uploaded-file.js'
 import type { Field } from './field.js'
 
 /** What the client sent, with its keys in the code's spelling. Iterating gives the entries of `data`. */
@@ -11,6 +11,8 @@ export interface Input extends Iterable<[string, unknown]> {
   readonly body: unknown
   readonly query: Record<string, unknown>
   readonly files: readonly UploadedFile[]
+  /** On a route with `upload: { to: 'stream' }`: the file, if one is sent. */
+  readonly stream?: UploadStream
   /** The value at a dotted path in `data`, such as `address.zip`. */
   get(path: string): unknown
   /** Declares a field. Its path runs through lists, and `*` stands for each item: `items.sku`, `tags.*`. */

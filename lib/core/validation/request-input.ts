@@ -1,15 +1,17 @@
+import { isDeepStrictEqual } from 'node:util'
 import type { Convention } from '../conventions/convention.js'
 import { clientError, type HttpError } from '../errors/http-error.js'
-import type { Limits } from '../mapping/limits.js'
-import type { ParsedBody } from '../mapping/request-body.js'
+import type { BodySettings, ParsedBody } from '../mapping/request-body.js'
 import { andThen, isThenable, type MaybePromise } from '../runtime/maybe-promise.js'
 import type { CompiledSchema } from '../schema/compiled-schema.js'
 import type { Issue, Verdict } from '../schema/schema.js'
 import type { InputReader } from '../schema/writer/input-reader.js'
-import type { UploadedFile } from '../values/media.js'
 import { type DataRecord, getOwn, isPlainRecord, valueAt } from '../values/records.js'
+import type { UploadedFile, UploadStream } from '../values/uploaded-file.js'
 import { mergeParts, pickParams, withOtherParams } from './action-argument.js'
+import { explainDate } from './date-messages.js'
 import { type Field, FieldNode } from './field.js'
+import { DeclaredValue } from './guides.js'
 import { toCodeData, toWirePath } from './incoming-data.js'
 import type { Input } from './input.js'
 import { validatePatch } from './patch.js'
@@ -18,7 +20,7 @@ import { translate } from './translation.js'
 import { declaredFiles, toFileTree, uploadsAmong, withFiles } from './uploads.js'
 
 /** The same for every request to one action. */
-export interface InputSettings {
+export interface InputSettings extends BodySettings {
   /** That of the option `input`, or of `body`. */
   readonly schema: CompiledSchema | undefined
   /** Whether it is that of `body`. */
@@ -27,7 +29,6 @@ export interface InputSettings {
   readonly convention: Convention
   /** Compiled at first use. Absent where the body is never all of the input. */
   readonly reader?: () => InputReader
-  readonly limits: Limits
   /** Query keys that belong to the toolkit, such as `pretty`. */
   readonly ownQueryKeys: ReadonlySet<string>
   /** Fields that the server supplies, in each spelling that a client's key could come to. */
@@ -59,9 +60,11 @@ export class RequestInput implements Input {
   readonly #source: InputSource
   #issues: (Issue & { code?: number })[] = []
   #fields: FieldNode | undefined
-  #body: { value: unknown } | undefined
+  /** `read` is what the format gave, by the declarations that were known then. */
+  #body: { value: unknown; read: unknown; guided: ParsedBody['guided'] } | undefined
   #query: DataRecord | undefined
   #merged: DataRecord | undefined
+  #params: DataRecord | undefined
   #schemaValue: unknown
   #valid: DataRecord | undefined
 
@@ -71,9 +74,13 @@ export class RequestInput implements Input {
   }
 
   get body(): unknown {
-    const { value, isTextual } = this.#parsed
-    this.#body ??= { value: value === undefined ? {} : this.#convert(value, isTextual) }
-    return this.#body.value
+    // A hook may have asked before a token showed how much of the body is signed.
+    if (!this.#body || this.#body.guided !== this.#parsed.guided) this.#takeBody(this.#readBody())
+    return this.#body?.value
+  }
+
+  get stream(): UploadStream | undefined {
+    return this.#parsed.stream
   }
 
   get query(): DataRecord {
@@ -119,6 +126,7 @@ export class RequestInput implements Input {
     const params = pathFields
       ? Object.fromEntries(Object.entries(given).map(([name, it]) => [getOwn(pathFields, name) ?? name, it]))
       : given
+    this.#params = params
     const verdict = schema && this.#check(schema, params)
     if (!querySchema && !isThenable(verdict)) return this.#argumentFrom(verdict, undefined, params)
     return andThen(verdict, (ofBody) =>
@@ -147,13 +155,14 @@ export class RequestInput implements Input {
     const { schema, querySchema, convention, limits } = this.#settings
     const errors = this.#issues.slice(0, limits.errors).map((issue) => {
       const { path, rule, code = 0 } = issue
-      const isOfQuery = querySchema?.takes?.declares(path[0] ?? '')
-      return {
-        field: toWirePath(path, (isOfQuery ? querySchema : schema)?.takes, convention),
-        message: translate(issue, this.#source.messages),
-        code,
-        rule,
-      }
+      const shape = (querySchema?.takes?.declares(path[0] ?? '') ? querySchema : schema)?.takes
+      const field = toWirePath(path, shape, convention)
+      const message = translate(
+        explainDate(issue, shape, () => this.#sentAt(path)),
+        this.#source.messages,
+      )
+      const place = this.#body?.guided?.placeOf?.(field)
+      return { field, message: place ? `${message} (${place})` : message, code, rule }
     })
     const listed = fieldsIn(errors)
     const cut =
@@ -161,6 +170,10 @@ export class RequestInput implements Input {
         ? `. Only the first ${limits.errors} errors are listed (limits.errors)`
         : ''
     return clientError(422, `Validation Failed: check ${listed}${cut}`, { errors })
+  }
+
+  #sentAt(path: readonly string[]): unknown {
+    return valueAt(this.#params, path) ?? valueAt(this.body, path) ?? valueAt(this.query, path)
   }
 
   #check(schema: CompiledSchema, params: DataRecord): MaybePromise<Verdict> {
@@ -236,6 +249,24 @@ export class RequestInput implements Input {
     return undefined
   }
 
+  #readBody(): unknown {
+    const { value, guided } = this.#parsed
+    const { schema, convention } = this.#settings
+    const shape = schema?.takes ?? schema?.structure
+    if (!guided) return value
+    return guided.read(new DeclaredValue(shape, this.#fields, convention))
+  }
+
+  #takeBody(read: unknown): void {
+    const { isTextual, guided } = this.#parsed
+    this.#body = {
+      value: read === undefined ? {} : this.#convert(read, isTextual, guided !== undefined),
+      read,
+      guided,
+    }
+    this.#merged = undefined
+  }
+
   get #parsed(): ParsedBody {
     const parsed = this.#source.parsedBody
     if (!parsed)
@@ -269,10 +300,9 @@ export class RequestInput implements Input {
     return this.#withoutBound(toCodeData(query, shape, convention, true)) as DataRecord
   }
 
-  #convert(value: unknown, isTextual: boolean): unknown {
-    return this.#withoutBound(
-      toCodeData(value, this.#settings.schema?.takes, this.#settings.convention, isTextual),
-    )
+  #convert(value: unknown, isTextual: boolean, mayHoldJson: boolean): unknown {
+    const { schema, convention } = this.#settings
+    return this.#withoutBound(toCodeData(value, schema?.takes, convention, isTextual, mayHoldJson))
   }
 
   #withoutBound(data: unknown): unknown {
@@ -284,6 +314,11 @@ export class RequestInput implements Input {
 
   #runRules(fields: FieldNode): RuleRun {
     const { convention, limits } = this.#settings
+    if (this.#body?.guided) {
+      // Only if the rules make a difference, since a hook may have changed the body that it was given.
+      const read = this.#readBody()
+      if (!isDeepStrictEqual(read, this.#body.read)) this.#takeBody(read)
+    }
     const data = this.files.length === 0 ? this.#fieldData : this.#fieldDataWithFiles(fields)
     return new RuleRun(fields, data, limits.errors, convention)
   }

@@ -3,8 +3,8 @@ import { FormTree } from '../mapping/form-tree.js'
 import type { Limits } from '../mapping/limits.js'
 import { takesFile } from '../schema/file-schema.js'
 import type { Shape } from '../schema/shape.js'
-import { UploadedFile } from '../values/media.js'
 import { type DataRecord, getOwn, isPlainRecord, setOwn } from '../values/records.js'
+import { toFile, UploadedFile } from '../values/uploaded-file.js'
 import { toCodeData } from './incoming-data.js'
 
 /** The files by their names, nested as text fields are. Several of one name make a list. */
@@ -72,10 +72,6 @@ export function isFileList(value: unknown): value is unknown[] {
 
 function isBranch(value: unknown): value is DataRecord {
   return Array.isArray(value) || isPlainRecord(value)
-}
-
-function toFile({ content, filename, contentType }: UploadedFile): File {
-  return new File([content as Uint8Array<ArrayBuffer>], filename, { type: contentType })
 }
 
 function mapLeaves(node: unknown, change: (leaf: unknown) => unknown): unknown {

@@ -1,4 +1,4 @@
-import { asBuffer, Media } from './media.js'
+import { asBuffer, detailsOf, Media, withDetails } from './media.js'
 import { assertNoCycle, simplify } from './plain-data.js'
 import { isVerbatim, verbatim } from './verbatim.js'
 
@@ -18,7 +18,10 @@ function encode(value: unknown, depth: number): unknown {
     return ['undefined', 'function', 'symbol'].includes(typeof value) ? ['undefined'] : value
   if (value instanceof Date) return ['date', value.getTime()]
   if (value instanceof Uint8Array) return ['bytes', asBuffer(value).toString('base64')]
-  if (value instanceof Media) return ['media', encode(value.content, depth), value.contentType]
+  if (value instanceof Media) {
+    const headers = detailsOf(value)?.headers
+    return ['media', encode(value.content, depth), value.contentType, ...(headers ? [headers] : [])]
+  }
   assertNoCycle(depth)
   const inner = (item: unknown): unknown => encode(item, depth + 1)
   if (value instanceof Map || value instanceof Set)
@@ -35,7 +38,7 @@ function encode(value: unknown, depth: number): unknown {
 
 function decode(value: unknown): unknown {
   if (!Array.isArray(value)) return value
-  const [kind, content, type] = value
+  const [kind, content, type, headers] = value
   if (kind === 'record' || kind === 'dictionary') {
     const record = Object.fromEntries(
       content.map(([key, member]: [string, unknown]) => [key, decode(member)]),
@@ -48,5 +51,7 @@ function decode(value: unknown): unknown {
   if (kind === 'date') return new Date(content ?? Number.NaN)
   if (kind === 'bigint') return BigInt(content)
   if (kind === 'bytes') return Buffer.from(content, 'base64')
-  return kind === 'media' ? new Media(decode(content) as Buffer, type) : undefined
+  if (kind !== 'media') return undefined
+  const media = new Media(decode(content) as Buffer, type)
+  return headers ? withDetails(media, { headers }) : media
 }

@@ -1,14 +1,64 @@
 import { Readable } from 'node:stream'
 import { buffer } from 'node:stream/consumers'
+import { contentDisposition } from './content-disposition.js'
+import { type FileOptions, findFile } from './media-file.js'
 
-/** Bytes or a stream with a content type. An action that returns one sends it as it is. */
+export interface MediaOptions {
+  /** The name to save it under, in any script. */
+  filename?: string
+  /** `'attachment'` by default where there is a `filename`. With `'inline'`, a browser shows it if it can. */
+  disposition?: 'attachment' | 'inline'
+  /** The bytes in a stream. It gives `Content-Length`, and lets a client ask for a range. */
+  size?: number
+}
+
+/** Reads from `start` to `end`, both included. */
+export type ReadRange = (start: number, end: number) => AsyncIterable<Uint8Array>
+
+/** What goes out with a `Media`, beside its type. */
+export interface MediaDetails {
+  readonly headers: Readonly<Record<string, string>>
+  readonly size?: number
+  /** Set if a range can be read without what comes before it. */
+  readonly readRange?: ReadRange
+}
+
+// Not members, since a subclass of the user's may have its own of those names.
+const details = new WeakMap<Media, MediaDetails>()
+
+/**
+ * Bytes or a stream with a content type. An action that returns one sends it as it is.
+ *
+ * @example
+ * return new Media(pdf, 'application/pdf', { filename: 'účet.pdf' })
+ */
 export class Media {
   readonly content: Buffer | Readable
   readonly contentType: string
 
-  constructor(content: Uint8Array | string | AsyncIterable<Uint8Array | string>, contentType?: string) {
+  constructor(
+    content: Uint8Array | string | AsyncIterable<Uint8Array | string>,
+    contentType?: string,
+    options?: MediaOptions,
+  ) {
     this.content = toContent(content)
     this.contentType = contentType ?? 'application/octet-stream'
+    if (options) details.set(this, detailsFrom(options))
+  }
+
+  /**
+   * A file, with its type, length and validators. One that is missing, or outside `root`, is a 404.
+   *
+   * @example
+   * return Media.file(name, { root: 'uploads' })
+   */
+  static async file(
+    path: string | URL,
+    options: FileOptions & Omit<MediaOptions, 'size'> = {},
+  ): Promise<Media> {
+    const { contentType, size, validators, readRange } = await findFile(path, options)
+    const headers = { ...detailsFrom(options).headers, ...validators }
+    return withDetails(new Media(readRange(0, size - 1), contentType), { headers, size, readRange })
   }
 
   /** All of the content. A stream can be read only once. */
@@ -23,20 +73,22 @@ export class Media {
   }
 }
 
-/** A file from a multipart body. Its name and type are the client's word, and so not to be trusted. */
-export class UploadedFile extends Media {
-  declare readonly content: Buffer
-  /** The name of the form field. */
-  readonly field: string
-  /** Without any folders. */
-  readonly filename: string
-  readonly size: number
+export function detailsOf(media: Media): MediaDetails | undefined {
+  return details.get(media)
+}
 
-  constructor(content: Buffer, contentType: string, field: string, filename: string) {
-    super(content, contentType)
-    this.field = field
-    this.filename = filename
-    this.size = content.length
+export function withDetails(media: Media, given: MediaDetails): Media {
+  details.set(media, given)
+  return media
+}
+
+function detailsFrom({ filename, disposition, size }: MediaOptions): MediaDetails {
+  if (size !== undefined && !(Number.isSafeInteger(size) && size >= 0))
+    throw new TypeError(`The size of Media is a number of bytes, not ${size}`)
+  const isNamed = filename !== undefined || disposition !== undefined
+  return {
+    size,
+    headers: isNamed ? { 'content-disposition': contentDisposition(filename, disposition) } : {},
   }
 }
 

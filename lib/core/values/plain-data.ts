@@ -1,3 +1,4 @@
+import { Stream } from 'node:stream'
 import { asBuffer } from './media.js'
 import { type DataRecord, setOwn } from './records.js'
 import { isVerbatim, verbatim } from './verbatim.js'
@@ -42,6 +43,28 @@ function isIterator(value: unknown): boolean {
   )
 }
 
+/** As `simplify`, for a value that is about to be written. It throws for one that would go out as `{}` with its data lost. */
+export function simplifyToWrite(data: unknown): unknown {
+  const value = simplify(data instanceof ArrayBuffer ? new Uint8Array(data) : data)
+  if (typeof value !== 'object' || isBare(value) || Array.isArray(value)) return value
+  if (!(value instanceof Stream) && (Object.keys(value as object).length > 0 || !hidesData(value as object)))
+    return value
+  const name = (value as object).constructor?.name ?? 'object'
+  throw new TypeError(
+    `The resource holds a ${name}, which would be sent as {}. Give its data, an output schema or a toJSON(), or return bytes as Media`,
+  )
+}
+
+function hidesData(value: object): boolean {
+  if (Object.prototype.toString.call(value) !== '[object Object]') return true
+  const prototype = Object.getPrototypeOf(value)
+  const members =
+    prototype?.constructor?.name === 'Object'
+      ? []
+      : Object.values(Object.getOwnPropertyDescriptors(prototype ?? {}))
+  return members.some(({ get }) => get !== undefined)
+}
+
 /** Copies an action's data as plain data, with each key outside a dictionary passed through `rename`. */
 export function toPlainData(data: unknown, rename?: (key: string) => string): PlainData {
   return copy(data, rename, 0) ?? null
@@ -52,7 +75,7 @@ function copy(
   rename: ((key: string) => string) | undefined,
   depth: number,
 ): PlainData | undefined {
-  const value = typeof data === 'object' && isBare(data) ? data : simplify(data)
+  const value = typeof data === 'object' && isBare(data) ? data : simplifyToWrite(data)
   if (typeof value === 'string' || typeof value === 'boolean' || value === null) return value
   if (typeof value === 'number') return Number.isFinite(value) ? value : null
   if (typeof value !== 'object') return undefined

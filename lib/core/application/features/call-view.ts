@@ -11,6 +11,7 @@ import type { MaybePromise } from '../../runtime/maybe-promise.js'
 import { freeze } from '../../values/freezing.js'
 import { discard } from '../../values/item-stream.js'
 import { type DataRecord, isPlainRecord } from '../../values/records.js'
+import { hashOfFile } from '../../values/uploaded-file.js'
 import { Client } from '../calls/client.js'
 import type { Exchange } from '../exchange.js'
 import { headersSetOn, NO_HEADERS } from '../rendering/outcome.js'
@@ -75,7 +76,11 @@ export class CallView implements Call {
     // The time that the token protocol adds differs from one try to the next.
     const timeless = (data: unknown): unknown =>
       isPlainRecord(data) ? Object.entries(data).filter(([key]) => key !== protocolKey) : [data]
-    const files = sentBody?.files.map(({ field, filename, content }) => [field, filename, hashOf(content)])
+    const files = sentBody?.files.map((it) => [it.field, it.filename, hashOfFile(it)])
+    const [extras, stream] = [sentBody?.guided?.extras, sentBody?.stream]
+    if (extras !== undefined) files?.push([hashOf(extras)])
+    // The rest of a stream is not known yet.
+    if (stream) files?.push([stream.field, stream.filename, String(source.headers['content-length'])])
     const { method, host, path } = source
     return hashOf(
       freeze([

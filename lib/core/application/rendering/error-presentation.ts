@@ -10,7 +10,7 @@ import { outcomeOf } from './outcome.js'
 
 // These spoke of the resource that is no longer being sent.
 const RESOURCE_HEADERS =
-  /^(?:content-(?!security)|location$|link$|x-total-count$|etag$|last-modified$|expires$|.*cache-control$)/i
+  /^(?:content-(?!security)|accept-ranges$|location$|link$|x-total-count$|etag$|last-modified$|expires$|.*cache-control$)/i
 
 /** The outcome of an error, by the error presenter if there is one. It cannot fail. */
 export function presentError(exchange: Exchange, thrown: unknown, given?: HttpError): MaybePromise<Outcome> {

@@ -3,20 +3,21 @@ import type { Outcome } from '../../extension/outcome.js'
 import { toLinkHeader } from '../../http/link-header.js'
 import type { Representation } from '../../http/request-source.js'
 import type { ResourcePart, ResponseHeaders } from '../../http/resource-part.js'
-import type { Format } from '../../mapping/formats.js'
+import { csvMapper, type Format } from '../../mapping/formats.js'
 import { jsonMapper } from '../../mapping/json.js'
 import { writeJsonp } from '../../mapping/jsonp.js'
 import { Mime } from '../../mapping/mapper.js'
 import { acceptableOf, notAcceptable } from '../../mapping/negotiation.js'
 import { andThen, type MaybePromise } from '../../runtime/maybe-promise.js'
 import { discard, isItemStream } from '../../values/item-stream.js'
-import { asBuffer, Media } from '../../values/media.js'
-import { toPlainData } from '../../values/plain-data.js'
+import { asBuffer, detailsOf, Media } from '../../values/media.js'
+import { type PlainData, toPlainData } from '../../values/plain-data.js'
 import { WrittenJson } from '../../values/written-json.js'
 import { withEmbedsAsFields } from '../calls/embedding.js'
 import type { Exchange } from '../exchange.js'
 import type { RichFormat } from '../features/extension.js'
 import type { ActionPlan } from '../startup/action-plan.js'
+import { writeCsv } from './csv-columns.js'
 import { isRead } from './delivery.js'
 import { withLanguage } from './outcome.js'
 import { asStream } from './streaming.js'
@@ -56,7 +57,8 @@ function formatFor({ error, contentType }: Outcome, exchange: Exchange): Format 
     return delivery.format
   }
   const { format } = delivery
-  if (contentType === undefined && format && (format.mapper || 'renderError' in format)) return format
+  const writesErrors = format?.mapper !== undefined && format.mapper !== csvMapper
+  if (contentType === undefined && format && (writesErrors || 'renderError' in format)) return format
   const type = contentType ?? Mime.JSON
   return { type, mapper: jsonMapper, textType: `${type}; charset=utf-8` }
 }
@@ -126,21 +128,25 @@ function withLinkHeader(headers: ResponseHeaders, links: ResourcePart['links']):
 }
 
 function asFormat(
-  { delivery, app }: Exchange,
+  exchange: Exchange,
   format: Format,
   { status, headers, data, isOnWire }: Draft,
 ): Representation {
+  const { delivery, app } = exchange
   if (data instanceof WrittenJson)
     return { status, headers, contentType: format.textType, payload: data.text }
   if (format.mapper === jsonMapper && !delivery.pretty && !isOnWire)
     return { status, headers, contentType: format.textType, payload: app.settings.jsonWriter.write(data) }
   const context = { contentType: format.type, pretty: delivery.pretty }
-  const written = format.mapper?.stringify
-    ? format.mapper.stringify(
-        toPlainData(data, isOnWire ? undefined : app.settings.convention.toWire),
-        context,
-      )
-    : data
+  const plain = (): PlainData => toPlainData(data, isOnWire ? undefined : app.settings.convention.toWire)
+  const written =
+    format.mapper === csvMapper
+      ? isContent(data)
+        ? data
+        : writeCsv(exchange, plain())
+      : format.mapper?.stringify
+        ? format.mapper.stringify(plain(), context)
+        : data
   if (typeof written === 'string') return { status, headers, contentType: format.textType, payload: written }
   if (written instanceof Uint8Array)
     return { status, headers, contentType: format.type, payload: asBuffer(written) }
@@ -166,7 +172,7 @@ function asMedia(
   validateHeaderValue('content-type', media.contentType)
   return {
     status,
-    headers: { ...NO_SNIFFING, ...headers },
+    headers: { ...NO_SNIFFING, ...detailsOf(media)?.headers, ...headers },
     contentType: media.contentType,
     payload: media.content,
   }

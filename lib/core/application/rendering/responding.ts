@@ -4,9 +4,11 @@ import type { Outcome } from '../../extension/outcome.js'
 import type { Representation } from '../../http/request-source.js'
 import { andThen, attempt, isThenable, type MaybePromise } from '../../runtime/maybe-promise.js'
 import { isItemStream } from '../../values/item-stream.js'
+import { Media } from '../../values/media.js'
 import type { Exchange } from '../exchange.js'
 import { plainFailure, presentError } from './error-presentation.js'
 import { NO_HEADERS, NONE, outcomeOf, withLanguage } from './outcome.js'
+import { asAsked } from './ranges.js'
 import { represent } from './representation.js'
 
 /** Sends what the action has made. */
@@ -77,7 +79,11 @@ function toRepresentation(exchange: Exchange, outcome: Outcome): Representation 
   }
 }
 
-function finish(exchange: Exchange, representation: Representation, outcome: Outcome): MaybePromise<void> {
+function finish(exchange: Exchange, whole: Representation, outcome: Outcome): MaybePromise<void> {
+  const { data } = outcome
+  // Last of all, so that a cache keeps the whole, and its ETag is there for If-Range.
+  const isDownload = data instanceof Media && whole.payload === data.content
+  const representation = isDownload ? asAsked(whole, data, exchange.source) : whole
   const { beforeSend } = exchange.plan
   if (!beforeSend) return send(exchange, representation, outcome)
   return andThen(beforeSend(exchange as never, representation, outcome.error !== undefined), (changed) =>

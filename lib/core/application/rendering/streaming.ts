@@ -1,6 +1,7 @@
 import { HttpError, toHttpError } from '../../errors/http-error.js'
 import type { Representation } from '../../http/request-source.js'
 import type { ResponseHeaders } from '../../http/resource-response.js'
+import { csvMapper, type Format } from '../../mapping/formats.js'
 import { ItemWriter, type ItemWriting } from '../../mapping/item-writer.js'
 import { Mime } from '../../mapping/mapper.js'
 import { acceptableOf, notAcceptable } from '../../mapping/negotiation.js'
@@ -10,6 +11,7 @@ import { toPlainData } from '../../values/plain-data.js'
 import { getOwn } from '../../values/records.js'
 import type { Exchange } from '../exchange.js'
 import type { ActionPlan } from '../startup/action-plan.js'
+import { csvStream } from './csv-columns.js'
 import { isRead } from './delivery.js'
 import { errorBody } from './error-bodies.js'
 
@@ -30,7 +32,7 @@ export async function asStream(
 ): Promise<Representation> {
   const { source, app, log } = exchange
   const type = chooseType(exchange)
-  const format = STREAM_FORMATS[type] as StreamFormat
+  const format = type === Mime.CSV ? csvStream(exchange) : (STREAM_FORMATS[type] as StreamFormat)
   const head = {
     status,
     contentType: `${type}; charset=utf-8`,
@@ -81,15 +83,24 @@ function firstOf(
 function chooseType(exchange: Exchange): string {
   const { delivery, source, plan } = exchange
   const fixed = delivery.callback ? Mime.JSONP : delivery.isFixed ? (delivery.format?.type ?? '') : undefined
-  const [type] =
-    fixed === undefined ? acceptableStreams(exchange) : [fixed].filter((it) => getOwn(STREAM_FORMATS, it))
+  const isFit = (it: string): boolean =>
+    getOwn(STREAM_FORMATS, it) !== undefined || isOwnCsv(delivery.format, it)
+  const [type] = fixed === undefined ? acceptableStreams(exchange) : [fixed].filter(isFit)
   // A write has happened by now, and a 406 would say that it had not.
-  if (!type && isRead(source.method)) throw notAcceptable(streamTypesOf(plan))
-  return type ?? Mime.JSON
+  if (type || !isRead(source.method)) return type ?? Mime.JSON
+  const offered = streamTypesOf(plan)
+  if (fixed === undefined && offered.length > 0) throw notAcceptable(offered)
+  const types = fixed ?? plan.offer.types.join(', ')
+  throw new HttpError(406, `This resource is a stream, which cannot be sent as ${types}`)
 }
 
-export function streamTypesOf({ options }: Partial<ActionPlan>): string[] {
-  return options?.produces
-    ? [options.produces].flat().filter((type) => getOwn(STREAM_FORMATS, type))
-    : Object.keys(STREAM_FORMATS)
+export function streamTypesOf({ options, offer }: Partial<ActionPlan>): string[] {
+  const hasCsv = isOwnCsv(offer?.byType(Mime.CSV), Mime.CSV)
+  const types = options?.produces ? [options.produces].flat() : [...Object.keys(STREAM_FORMATS), Mime.CSV]
+  return types.filter((type) => getOwn(STREAM_FORMATS, type) || (type === Mime.CSV && hasCsv))
+}
+
+// A mapper of the user's takes a whole list.
+function isOwnCsv(format: Format | undefined, type: string): boolean {
+  return type === Mime.CSV && format?.mapper === csvMapper
 }

@@ -5,6 +5,7 @@ import { type InterceptorReference, interceptorsOf } from '../../di/interceptor.
 import { outputFieldsOf } from '../../filter/field-names.js'
 import type { FilterSettings } from '../../filter/query-filter.js'
 import type { Representation } from '../../http/request-source.js'
+import { Mime } from '../../mapping/mapper.js'
 import { Offer } from '../../mapping/negotiation.js'
 import { type ActionDescription, describeAction, labelOf } from '../../presenter/action-description.js'
 import { overridesHook } from '../../presenter/resource-presenter.js'
@@ -48,6 +49,7 @@ export interface ActionPlan extends ExpandedRoute, RequestPlan {
 
 export function planWithoutAction({
   offer,
+  formats,
   convention,
   limits,
   ownQueryKeys,
@@ -58,7 +60,7 @@ export function planWithoutAction({
     usualStatus: 200,
     access: { guards: [], isReplaceable: false, isDeclared: false },
     hasHooks: false,
-    input: { schema: undefined, convention, limits, ownQueryKeys },
+    input: { schema: undefined, formats, convention, limits, ownQueryKeys },
     filter: { pagination, convention, outputFields: () => undefined },
   }
 }
@@ -85,7 +87,9 @@ export function planAction(
   const input = planInput(route, settings)
   const output = options.output && compileSchema(options.output, `output schema of ${label}`, convention)
   const produces = options.produces && [options.produces].flat().map((type) => type.toLowerCase())
-  const offer = produces ? new Offer(formats, produces) : general.offer
+  const types =
+    produces ?? (route.withCsv && formats.allowsCsv ? [...general.offer.types, Mime.CSV] : undefined)
+  const offer = types ? new Offer(formats, types) : general.offer
   const { type } = route.presenter
   const usual =
     type.prototype instanceof SecuredResourcePresenter ? processes.ofLoggedInUser : processes.usual

@@ -1,5 +1,6 @@
 import { inputKeyOnWire } from '../../conventions/convention.js'
 import { startupError } from '../../errors/startup-error.js'
+import { Mime } from '../../mapping/mapper.js'
 import { labelOf } from '../../presenter/action-description.js'
 import type { ExpandedRoute } from '../../presenter/route-expansion.js'
 import { once } from '../../runtime/memoize.js'
@@ -12,7 +13,7 @@ import type { Settings } from './settings.js'
 /** How a route reads and checks its input. */
 export function planInput(route: ExpandedRoute, settings: Settings): InputSettings {
   const { method, options, pathFields } = route
-  const { convention, limits, ownQueryKeys } = settings
+  const { convention, formats, limits, ownQueryKeys } = settings
   const compile = (role: 'input' | 'body' | 'query'): CompiledSchema | undefined =>
     options[role] &&
     compileSchema(options[role], `${role} schema of ${labelOf(route)}`, convention.toCode ? convention : {})
@@ -25,7 +26,14 @@ export function planInput(route: ExpandedRoute, settings: Settings): InputSettin
   const boundKeys =
     options.bind &&
     Object.keys(options.bind).flatMap((name) => [name, convention.toCode?.(toWire(name)) ?? name])
+  const typesOf = (given: string | readonly string[] | undefined): string[] | undefined =>
+    given === undefined ? undefined : [given].flat().map((type) => type.toLowerCase())
+  const readsCsv =
+    typesOf(options.produces)?.includes(Mime.CSV) || (route.withCsv === true && formats.allowsCsv)
   return {
+    formats: formats.reading(typesOf(options.consumes), readsCsv),
+    upload: options.upload,
+    isValidated: schema !== undefined || route.action.validatorName !== undefined,
     schema,
     querySchema,
     isBodyAlone: body !== undefined,

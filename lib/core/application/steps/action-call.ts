@@ -5,6 +5,7 @@ import { runPlacedRequests } from '../calls/placed-requests.js'
 import type { Exchange } from '../exchange.js'
 import type { ActionPlan } from '../startup/action-plan.js'
 import { named, type Step } from './step.js'
+import { fromWebValue, isWebValue } from './web-values.js'
 
 /** The step that runs the action, through its interceptors, and takes what it gives. */
 export function callAction({ action: { methodName }, interceptors }: ActionPlan): Step {
@@ -42,6 +43,16 @@ function takeData(exchange: Exchange<ActionPlan>, returned: unknown): MaybePromi
   // As in a Fastify handler.
   if (returned instanceof Error) throw returned
   exchange.settleData(returned)
+  if (!isWebValue(exchange.data)) return acceptData(exchange)
+  return andThen(fromWebValue(exchange, exchange.data), (data) => {
+    exchange.data = data
+    return acceptData(exchange)
+  })
+}
+
+function acceptData(exchange: Exchange<ActionPlan>): MaybePromise<void> {
+  if (typeof exchange.data === 'function' || typeof exchange.data === 'symbol')
+    throw new TypeError(`The resource is a ${typeof exchange.data}, which cannot be sent`)
   if (isItemStream(exchange.data)) exchange.data = fromStream(exchange.data)
   exchange.usedInput?.assertNoErrors()
   exchange.noteResult()

@@ -1,10 +1,10 @@
-import { HttpError, quote } from '../errors/http-error.js'
-import { messageOf } from '../errors/startup-error.js'
-import { onDemand } from '../runtime/on-demand.js'
-import { type DataRecord, getOwn, setOwn } from '../values/records.js'
-import { type Limits, pastLimit } from './limits.js'
-import type { ParseContext } from './mapper.js'
-import { decodeBody, placeOf } from './text-decoding.js'
+import { HttpError, quote } from '../../errors/http-error.js'
+import { messageOf } from '../../errors/startup-error.js'
+import { onDemand } from '../../runtime/on-demand.js'
+import { getOwn } from '../../values/records.js'
+import { type Limits, pastLimit } from '../limits.js'
+import type { ParseContext } from '../mapper.js'
+import { decodeBody, placeOf } from '../text-decoding.js'
 
 const parserLibrary = onDemand<typeof import('fast-xml-parser')>('fast-xml-parser')
 const validatorLibrary = onDemand<typeof import('fast-xml-validator')>('fast-xml-validator')
@@ -18,8 +18,17 @@ const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"'
 /** An element or a text, as the library gives it with `preserveOrder`. */
 type XmlNode = Record<string, unknown>
 
-/** The root's children as keys. Values stay text, a repeated element is a list, attributes are ignored. */
-export function readXml(bytes: Buffer, { charset, limits }: ParseContext): unknown {
+export interface XmlElement {
+  /** With its prefix. For `<item key="...">` it is the key. */
+  readonly name: string
+  /** By their names with prefixes. `resolveAttribute` makes text of one. */
+  readonly attributes: Readonly<Record<string, string>> | undefined
+  readonly children: readonly XmlElement[]
+  readonly text: string
+}
+
+/** The root element, or `undefined` for a blank body. */
+export function parseXml(bytes: Buffer, { charset, limits }: ParseContext): XmlElement | undefined {
   const text = decodeBody(bytes, charset ?? encodingDeclaredIn(bytes)).trimStart()
   if (text === '') return undefined
   assertWellFormed(text)
@@ -27,8 +36,12 @@ export function readXml(bytes: Buffer, { charset, limits }: ParseContext): unkno
   const [root, second] = roots
   if (!root || CDATA in root) throw malformed('There is no root element')
   if (second) throw malformed(`There is a second root, ${quote(nameOf(second))}. Wrap both in one element`)
-  const data = contentOf(root)
-  return typeof data === 'string' && data.trim() === '' ? {} : data
+  return toElement(root, nameOf(root))
+}
+
+// XML 1.0, 3.3.3.
+export function resolveAttribute(written: string): string {
+  return resolveReferences(written.replace(/[\t\n]/g, ' '))
 }
 
 function encodingDeclaredIn(bytes: Buffer): string | undefined {
@@ -84,38 +97,29 @@ function parse(text: string, limits: Limits): XmlNode[] {
   }
 }
 
-function contentOf(element: XmlNode): unknown {
-  const record: DataRecord = {}
-  let hasElements = false
+function toElement(node: XmlNode, name: string): XmlElement {
+  const children: XmlElement[] = []
   let text = ''
-  for (const child of element[nameOf(element)] as XmlNode[]) {
-    const name = nameOf(child)
-    if (name === TEXT) text += resolveReferences(child[TEXT] as string)
-    else if (name === CDATA) text += (child[CDATA] as XmlNode[])[0]?.[TEXT] ?? ''
-    else {
-      hasElements = true
-      append(record, keyOf(child, name), contentOf(child))
-    }
+  for (const child of node[name] as XmlNode[]) {
+    const inner = nameOf(child)
+    if (inner === TEXT) text += resolveReferences(child[TEXT] as string)
+    else if (inner === CDATA) text += (child[CDATA] as XmlNode[])[0]?.[TEXT] ?? ''
+    else children.push(toElement(child, inner))
   }
-  if (hasElements && text.trim() !== '') {
-    throw malformed(`${quote(nameOf(element))} mixes text with elements. Escape its markup, or use CDATA`)
-  }
-  return hasElements ? record : text
-}
+  if (children.length > 0 && text.trim() !== '')
+    throw malformed(`${quote(name)} mixes text with elements. Escape its markup, or use CDATA`)
 
-function append(record: DataRecord, key: string, value: unknown): void {
-  const existing = getOwn(record, key)
-  if (Array.isArray(existing)) existing.push(value)
-  else setOwn(record, key, existing === undefined ? value : [existing, value])
+  const written = node[ATTRIBUTES] as Record<string, string> | undefined
+  const key = name === 'item' ? written?.['@key'] : undefined
+  const others = written && Object.entries(written).filter(([it]) => key === undefined || it !== '@key')
+  const attributes = others?.length
+    ? Object.fromEntries(others.map(([it, value]) => [it.slice(1), value]))
+    : undefined
+  return { name: key === undefined ? name : resolveReferences(key), attributes, children, text }
 }
 
 function nameOf(node: XmlNode): string {
   return Object.keys(node).find((key) => key !== ATTRIBUTES) ?? ''
-}
-
-function keyOf(element: XmlNode, name: string): string {
-  const key = name === 'item' ? (element[ATTRIBUTES] as DataRecord | undefined)?.['@key'] : undefined
-  return typeof key === 'string' ? resolveReferences(key) : name
 }
 
 function resolveReferences(text: string): string {

@@ -1,5 +1,5 @@
-import { memoize } from '../runtime/memoize.js'
-import type { PlainData } from '../values/plain-data.js'
+import { memoize } from '../../runtime/memoize.js'
+import type { PlainData } from '../../values/plain-data.js'
 
 const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 // Names of XML 1.0 (2.3) without the colon, which would claim a namespace, and without the rarer ranges.

@@ -1,0 +1,90 @@
+import { HttpError, quote } from '../../errors/http-error.js'
+import { onDemand } from '../../runtime/on-demand.js'
+
+const library = onDemand<typeof import('csv-parse/sync')>('csv-parse/sync')
+
+export interface SheetRow {
+  /** As a spreadsheet shows it, from 1. */
+  readonly number: number
+  readonly cells: readonly string[]
+}
+
+export interface Sheet {
+  readonly header: SheetRow
+  readonly rows: readonly SheetRow[]
+}
+
+/** Whether a heading names a field that is declared. */
+type IsKnown = (heading: string) => boolean
+
+const DELIMITERS = [',', ';', '\t', '|']
+const NAMED_DELIMITER = /^"?sep=([^"\r\n])"?\1*(?:\r\n?|\n)/i
+// The header is looked for among so many rows.
+const MOST_PROBED = 30
+
+/** The table within what a spreadsheet has saved. `undefined` if it is blank. */
+export function readSheet(whole: string, isKnown: IsKnown): Sheet | undefined {
+  const [line = '', named] = NAMED_DELIMITER.exec(whole) ?? []
+  const text = whole.slice(line.length)
+  const delimiter = named ?? guessDelimiter(text, isKnown)
+  const rows = rowsOf(text, delimiter)
+  const start = findHeader(rows.slice(0, MOST_PROBED), isKnown).index
+  const header = rows[start]
+  return header && { header, rows: rows.slice(start + 1) }
+}
+
+function guessDelimiter(text: string, isKnown: IsKnown): string {
+  const scores = DELIMITERS.map((delimiter) => {
+    try {
+      return findHeader(rowsOf(text, delimiter, true), isKnown).score
+    } catch {
+      return -1
+    }
+  })
+  return DELIMITERS[scores.indexOf(Math.max(...scores))] as string
+}
+
+/** The row that names the most fields, or else the first that is as wide as most are. Above it is a title. */
+function findHeader(rows: readonly SheetRow[], isKnown: IsKnown): { index: number; score: number } {
+  const counts = rows.map(({ cells }) => cells.filter(isKnown).length)
+  const widths = rows.map(({ cells }) => cells.length)
+  const shareOf = (width: number): number => widths.filter((it) => it === width).length / widths.length
+  const usual = widths.reduce((best, it) => ((shareOf(it) - shareOf(best) || it - best) > 0 ? it : best), 0)
+  const isWide = ({ cells }: SheetRow): boolean => cells.length >= usual && cells.filter(isFilled).length > 1
+  const most = Math.max(0, ...counts)
+  const index = most > 0 ? counts.indexOf(most) : Math.max(0, rows.findIndex(isWide))
+  // Of two delimiters that fit, the one that cuts rows into the more even, and then the more, cells.
+  const width = widths[index] ?? 0
+  return { index, score: 2 * most + (width > 1 ? shareOf(width) + Math.min(width, 999) / 1e5 : 0) }
+}
+
+function rowsOf(text: string, delimiter: string, isProbe = false): SheetRow[] {
+  try {
+    const records: string[][] = library().parse(text, {
+      delimiter,
+      record_delimiter: ['\r\n', '\n', '\r'],
+      relax_column_count: true,
+      // A quote within a cell, as in 5" disk, is text.
+      relax_quotes: true,
+      to: isProbe ? 2 * MOST_PROBED : undefined,
+    })
+    return records.flatMap((cells, index) => (cells.some(isFilled) ? { number: index + 1, cells } : []))
+  } catch (error) {
+    const { code, records = 0, index = 0 } = error as { code?: string; records?: number; index?: number }
+    const fault = code === 'CSV_QUOTE_NOT_CLOSED' ? 'a quote is never closed' : quote(String(code))
+    throw malformed(fault, records + 1, index)
+  }
+}
+
+export function isFilled(cell: string): boolean {
+  return cell.trim() !== ''
+}
+
+/** `column` is its heading, or its index. */
+export function placeIn(row: number, column: string | number): string {
+  return `row ${row}, column ${typeof column === 'string' ? quote(column) : column + 1}`
+}
+
+export function malformed(fault: string, row: number, column: string | number): HttpError {
+  return new HttpError(400, `Malformed CSV at ${placeIn(row, column)}: ${fault}`)
+}
