@@ -1,6 +1,7 @@
 import type { Endpoint } from '../core/application/startup/endpoint.js'
 import { inputKeyOnWire } from '../core/conventions/convention.js'
 import type { RouteCandidate } from '../core/routing/route-candidate.js'
+import type { Shape } from '../core/schema/shape.js'
 import { type DataRecord, getOwn } from '../core/values/records.js'
 import { type Bundle, dereference, propertiesOf, standalone } from '../description/bundle.js'
 import { describeOperation, type PickDescription } from '../description/operation.js'
@@ -67,7 +68,7 @@ export function describeInput(
   const isOpen = body && rest === 'fields' && propertiesOf(body).length === 0
   // What is not listed goes into the body, or else into the query.
   const { schema, querySchema } = endpoint.input
-  const isStrict = rest !== 'wrapped' && (body ? schema : (querySchema ?? schema))?.takes?.isStrict === true
+  const isStrict = rest !== 'wrapped' && refusesOtherKeys((body ? schema : (querySchema ?? schema))?.takes)
   const root = {
     type: 'object',
     properties: Object.fromEntries(properties),
@@ -75,6 +76,12 @@ export function describeInput(
     ...((isStrict || isOpen) && { additionalProperties: !isStrict }),
   }
   return { schema: JSON.parse(JSON.stringify(standalone({ root, definitions }))), inMask, inQuery, rest }
+}
+
+// One loose branch of a union is enough to let another key through.
+function refusesOtherKeys(shape: Shape | undefined): boolean {
+  if (!shape?.isStrict || shape.isOpen) return false
+  return shape.alternatives.every((nodes) => nodes.some((it) => it.additionalProperties === false))
 }
 
 // A model has no use for a format's extension, or for the id of what it is creating, where it can leave them out.
