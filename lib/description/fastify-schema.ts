@@ -33,6 +33,8 @@ export function fastifySchemaOf(
   const operation = describeOperation(candidate)
   const { endpoint, parameters, body } = operation
   const { summary, description, deprecated, tags = [endpoint.presenter.fullName] } = endpoint.options
+  // Before its schemas are placed, which would add them to the draft.
+  if (endpoint.options.hidden) return { url: urlOf(operation.path), schema: { hide: true } }
   const target = targetOf(draft)
   const inPath = parameters.filter((it) => it.in === 'path').map((it) => ({ ...it, name: toWord(it.name) }))
   const inQuery = parameters.filter((it) => it.in === 'query').flatMap((it) => withBrackets(it, []))
@@ -41,12 +43,11 @@ export function fastifySchemaOf(
     description,
     tags,
     deprecated,
-    hide: endpoint.options.hidden,
     params: objectOf(inPath, target),
     querystring: objectOf(inQuery, target),
     body: body && hasFields(body) ? place(body, target) : undefined,
     produces: offersJson(endpoint) ? undefined : endpoint.offer.types,
-    response: responsesOf(operation, target),
+    response: { ...responsesOf(operation, target), ...ownErrorsOf(endpoint) },
   }
   // A copy, since the plugin changes what it is given.
   return { url: urlOf(operation.path), schema: JSON.parse(JSON.stringify(schema)) }
@@ -139,6 +140,14 @@ function hasFields({ root }: Bundle): boolean {
 
 function offersJson({ offer }: Endpoint): boolean {
   return offer.types.includes(Mime.JSON)
+}
+
+function ownErrorsOf({ options: { errors = {} } }: Endpoint): DataRecord {
+  const entries = Object.entries(errors).map(([status, it]) => [
+    status,
+    { type: 'object', 'x-response-description': it },
+  ])
+  return Object.fromEntries(entries)
 }
 
 function responsesOf({ endpoint, output }: Operation, target: Target): DataRecord {
