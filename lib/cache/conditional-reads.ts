@@ -10,6 +10,7 @@ import { HttpError } from '../index.js'
 import type { Entry } from './backend.js'
 import type { Cache } from './cache.js'
 import { Dependencies, type Read, readOf } from './dependencies.js'
+import { DESCRIBED_READ } from './described.js'
 import type { CacheableOptions } from './options.js'
 import { asPrivate, ownHeaderOf, type ResponseHeaders } from './own-headers.js'
 import { etagOf, isModified, isNotModified, stateOf } from './validators.js'
@@ -43,6 +44,7 @@ export function conditionalReads(
     order: -100,
     needsData: true,
     tracksSubcalls: true,
+    ...DESCRIBED_READ,
     wrap: (call, next) =>
       andThen(next(), (made) =>
         made.error || call.format === 'data'

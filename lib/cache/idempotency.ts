@@ -1,5 +1,6 @@
 import { type ActionExtension, type Call, freeze, type Outcome, thaw } from '../extension/index.js'
 import { HttpError } from '../index.js'
+import { describedIdempotency } from './described.js'
 import { firstFormatOwnerOf, isWhollyNamedByFirstFormat } from './idempotency-first-format.js'
 import { type IdempotencyRecord, NO_RESPONSE, type RecordWriter, readRecord } from './idempotency-record.js'
 import { storeKey } from './keys.js'
@@ -38,13 +39,7 @@ export function idempotentWrites(
   }
   return {
     order: -100,
-    requestHeaders: [
-      {
-        name: 'Idempotency-Key',
-        required,
-        description: 'A request that repeats this key gets the first response.',
-      },
-    ],
+    ...describedIdempotency(required),
     wrap(call, next) {
       const sent = call.request.headers['idempotency-key']
       // Nothing is lost on the way within one process, so nothing is sent twice.

@@ -11,11 +11,6 @@ import { stateOf, tagsIn, timeOf, withoutWeakness } from './validators.js'
 const PATIENCE = 10_000
 const NEEDS_ITS_TARGET = ['DELETE', 'PATCH']
 
-export const IF_MATCH_HEADER = {
-  name: 'If-Match',
-  description: 'The ETag that you read. A change without any precondition gets 428.',
-}
-
 /** Checks `If-Match` and its kin, if a write has any. It gives the lock, shared by all servers, to release after the action. */
 export function passPreconditions(
   call: Call,

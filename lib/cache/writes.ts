@@ -7,9 +7,10 @@ import {
 } from '../extension/index.js'
 import type { Cache } from './cache.js'
 import { computeTags, computeTexts, type Run, valuesOf } from './computed.js'
+import { describedWrite } from './described.js'
 import { ancestorsOf } from './lineage.js'
 import type { Declared, PurgeOptions } from './options.js'
-import { IF_MATCH_HEADER, passPreconditions } from './preconditions.js'
+import { passPreconditions } from './preconditions.js'
 import type { Warn } from './warnings.js'
 
 type Invalidation = () => Promise<void>
@@ -46,7 +47,7 @@ export function invalidatingWrites(
   return {
     // Around the users' features, one of which may commit a transaction.
     order: -50,
-    requestHeaders: conditional?.required ? [IF_MATCH_HEADER] : [],
+    ...describedWrite(action.method, conditional),
     async wrap(call, next) {
       const repeats: Invalidation[] = []
       call.state.set(RUNNING, repeats)

@@ -11,9 +11,10 @@ export function filterParameter(
   { filter }: ActionPlan,
 ): { description: string; schema: DataRecord } {
   const { defaultLimit, maxLimit } = filter.pagination
-  const { list, convention } = filter
+  const { list, convention, outputShape } = filter
   const operators = list ? LIST_OPERATORS : OPERATORS
-  const onWire = (names: readonly string[] = []): string[] => names.map((it) => pathOnWire(it, convention))
+  const onWire = (names: readonly string[] = []): string[] =>
+    names.map((it) => pathOnWire(it, convention, outputShape))
   const choices = (names: readonly string[] | undefined, start = 'Choose from'): string =>
     names?.length ? ` ${start}: ${onWire(names).join(', ')}.` : ''
   const conditions = {
@@ -22,7 +23,7 @@ export function filterParameter(
   return {
     offset: {
       description: 'The number of items to skip.',
-      schema: { type: 'integer', minimum: 0, default: 0 },
+      schema: { type: 'integer', minimum: 0, maximum: Number.MAX_SAFE_INTEGER, default: 0 },
     },
     limit: {
       description: `The most items on a page. Above ${maxLimit}, it is lowered to that.`,

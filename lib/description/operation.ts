@@ -20,6 +20,8 @@ export interface Parameter {
   readonly isRequired: boolean
   readonly description: string | undefined
   readonly schema: Bundle
+  /** Whether the request filter reads it, and not a schema or the mask. */
+  readonly isOfFilter?: boolean
 }
 
 /** One spelling of one route, as a client sees it. */
@@ -144,6 +146,10 @@ export function isStream({ presenter, action, offer }: ActionPlan): boolean {
   )
 }
 
+export function isPage({ endpoint }: Operation): boolean {
+  return endpoint.additions.some((it) => it.pageFormat)
+}
+
 function asList(output: Bundle): Bundle {
   return dereference(output.root, output).type === 'array'
     ? output
@@ -159,7 +165,8 @@ function filterParameters(
   const own = all.filter((key) => !others.some(({ name }) => name === key))
   return own.map((name) => {
     const { description, schema } = filterParameter(name, endpoint)
-    return { name, in: 'query', isRequired: false, description, schema: { root: schema, definitions: {} } }
+    const bundled = { root: schema, definitions: {} }
+    return { name, in: 'query', isRequired: false, description, schema: bundled, isOfFilter: true }
   })
 }
 

@@ -1,4 +1,4 @@
-import type { Operation } from './operation.js'
+import { isPage, type Operation } from './operation.js'
 
 export interface ErrorStatus {
   description: string
@@ -14,6 +14,8 @@ interface LifecycleError extends ErrorStatus {
 
 const always = (): boolean => true
 const isGuarded = ({ endpoint }: Operation): boolean => endpoint.access.guards.length > 0
+// A form that is sent to a page needs its CSRF token.
+const takesPageForm = (operation: Operation): boolean => isPage(operation) && takesBody(operation)
 const takesBody = ({ body }: Operation): boolean => body !== undefined
 
 /** What the steps around an action answer by themselves. */
@@ -25,7 +27,11 @@ export const LIFECYCLE_ERRORS: Readonly<Record<number, LifecycleError>> = {
     headers: { 'WWW-Authenticate': 'The ways to log in.' },
     appliesTo: isGuarded,
   },
-  403: { name: 'Forbidden', description: 'The caller may not do this.', appliesTo: isGuarded },
+  403: {
+    name: 'Forbidden',
+    description: 'The caller may not do this.',
+    appliesTo: (it) => isGuarded(it) || takesPageForm(it),
+  },
   404: {
     name: 'NotFound',
     description: 'There is nothing at this address.',

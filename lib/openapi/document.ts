@@ -10,6 +10,7 @@ import {
 import { type Mask, parametersIn } from '../core/routing/mask-nodes.js'
 import { type DataRecord, isRecord } from '../core/values/records.js'
 import { ALPS, type AlpsSource, Profile } from '../description/alps.js'
+import { withLimits } from '../description/limits.js'
 import { describeOperation, type Operation, type PickDescription } from '../description/operation.js'
 import { applicationOf, type Restful } from '../fastify/restful.js'
 import { operationIds } from './operation-ids.js'
@@ -96,7 +97,10 @@ export function toDocument({
     const path = spellings.get(outline) ?? operation.path
     spellings.set(outline, path)
     const { mask, method } = operation.endpoint
-    const written = { ...writer.write(withNamesOf(path, operation), id), servers: serversOf(mask) }
+    const written = {
+      ...writer.write(withNamesOf(path, withLimits(operation)), id),
+      servers: serversOf(mask),
+    }
     paths[path] ??= {}
     const first = paths[path][method.toLowerCase()]
     if (first) first['x-alternatives'] = [first['x-alternatives'] ?? [], written].flat()

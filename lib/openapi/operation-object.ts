@@ -1,4 +1,5 @@
 import { STATUS_CODES } from 'node:http'
+import { isDeepStrictEqual } from 'node:util'
 import type { RichFormat } from '../core/application/features/extension.js'
 import { streamTypesOf } from '../core/application/rendering/streaming.js'
 import type { Settings } from '../core/application/startup/settings.js'
@@ -8,7 +9,8 @@ import { PROBLEM_JSON, VND_ERROR_JSON } from '../core/mapping/negotiation.js'
 import { type DataRecord, isRecord } from '../core/values/records.js'
 import { type Bundle, dereference, opened, propertiesOf } from '../description/bundle.js'
 import { SchemaComponents } from '../description/components.js'
-import type { Operation, Parameter } from '../description/operation.js'
+import { isPage, type Operation, type Parameter } from '../description/operation.js'
+import { type ErrorStatus, errorsOf, LIFECYCLE_ERRORS } from '../description/statuses.js'
 import { errorSchemas } from './error-schemas.js'
 import { SecuritySchemes } from './security.js'
 
@@ -20,12 +22,12 @@ const PAGING_HEADERS = {
   },
 }
 
-const ERRORS = {
-  401: ['Unauthorized', 'Credentials are missing or wrong.'],
-  403: ['Forbidden', 'The caller may not do this.'],
-  422: ['Invalid', 'The input failed validation. Every error is listed.'],
-  default: ['Failure', 'Any other error.'],
-} as const
+const OTHER_ERRORS = { name: 'Failure', description: 'Any other error.' }
+
+const REDIRECT = {
+  description: 'A browser is sent on: to the login page, or to the page that follows a form.',
+  headers: { Location: 'The next page.' },
+}
 
 /** Writes Operation Objects, and gathers the components that they refer to. */
 export class OperationWriter {
@@ -56,7 +58,12 @@ export class OperationWriter {
       ...parameters.map((it) => this.#parameter(it)),
       ...endpoint.additions
         .flatMap((it) => it.requestHeaders ?? [])
-        .map((it) => ({ required: false, ...it, in: 'header', schema: { type: 'string' } })),
+        .map((it) => ({
+          ...it,
+          in: 'header',
+          required: it.required ?? false,
+          schema: { type: 'string', ...it.schema },
+        })),
     ]
     return {
       operationId,
@@ -66,7 +73,11 @@ export class OperationWriter {
       tags,
       parameters: listed.length > 0 ? listed : undefined,
       requestBody: body && this.#requestBody(body, endpoint.description.validated),
-      responses: { ...this.#successes(operation), ...this.#failures(operation) },
+      responses: {
+        ...this.#emptyResponses(operation),
+        ...this.#successes(operation),
+        ...this.#failures(operation),
+      },
       security: this.#security.requirementsOf(endpoint.access.guards),
     }
   }
@@ -113,39 +124,60 @@ export class OperationWriter {
         { schema: schemaIn(type) },
       ]),
     )
+    const added = describedHeaders(Object.assign({}, ...endpoint.additions.map((it) => it.responseHeaders)))
     const hasContent = status !== 204 && status !== 304 && endpoint.method !== 'HEAD'
     const mayBeEmpty = !endpoint.output && !isStream && !isPaged && endpoint.options.status === undefined
     return {
       [status]: {
         description: STATUS_CODES[status] ?? 'Success',
-        headers: isPaged ? PAGING_HEADERS : undefined,
+        headers: isPaged ? { ...PAGING_HEADERS, ...added } : added,
         content: hasContent ? content : undefined,
       },
       ...(mayBeEmpty && { 204: { description: 'There is nothing to send.' } }),
     }
   }
 
-  #failures({ endpoint }: Operation): DataRecord {
-    const statuses = [
-      ...(endpoint.access.guards.length > 0 ? [401, 403] : []),
-      ...(endpoint.description.validated ? [422] : []),
-      'default',
+  #emptyResponses(operation: Operation): DataRecord {
+    const responses = [
+      ...(isPage(operation) ? [[303, REDIRECT] as const] : []),
+      ...operation.endpoint.additions.flatMap(({ emptyResponses = {} }) => Object.entries(emptyResponses)),
     ]
-    const ofFeatures = endpoint.additions.flatMap(({ errors = {} }) => Object.entries(errors))
-    return Object.fromEntries([
-      ...ofFeatures.map(([status, { description, headers }]) => [
+    return Object.fromEntries(
+      responses.map(([status, { description, headers }]) => [
         status,
-        { description, headers: headers && describedHeaders(headers), content: this.#errorContent() },
+        { description, headers: describedHeaders(headers) },
       ]),
-      ...statuses.map((status) => [status, this.#failure(status as keyof typeof ERRORS)]),
-    ])
+    )
   }
 
-  #failure(status: keyof typeof ERRORS): DataRecord {
-    const [name, description] = ERRORS[status]
-    const headers = status === 401 ? { 'WWW-Authenticate': { schema: { type: 'string' } } } : undefined
-    this.#responses[name] ??= { description, headers, content: this.#errorContent() }
-    return { $ref: `#/components/responses/${name}` }
+  #failures(operation: Operation): DataRecord {
+    const listed = [...errorsOf(operation)].map(([status, error]) => {
+      const { name, description, headers } = LIFECYCLE_ERRORS[status] ?? {}
+      const isUsual = error.description === description && isDeepStrictEqual(error.headers, headers)
+      return [status, this.#failure(error, operation, isUsual ? name : undefined)]
+    })
+    return {
+      ...Object.fromEntries(listed),
+      default: this.#failure(OTHER_ERRORS, operation, OTHER_ERRORS.name),
+    }
+  }
+
+  /** With a name, it is a component that operations share. */
+  #failure(
+    { description, headers }: ErrorStatus,
+    operation: Operation,
+    name: string | undefined,
+  ): DataRecord {
+    const errorPage = isPage(operation) && { 'text/html': { schema: { type: 'string' } } }
+    const write = (): DataRecord => ({
+      description,
+      headers: describedHeaders(headers),
+      content: { ...this.#errorContent(), ...errorPage },
+    })
+    if (name === undefined) return write()
+    const component = errorPage ? `${name}Page` : name
+    this.#responses[component] ??= write()
+    return { $ref: `#/components/responses/${component}` }
   }
 
   #errorContent(): DataRecord {
@@ -176,7 +208,8 @@ export class OperationWriter {
   }
 }
 
-function describedHeaders(descriptions: Readonly<Record<string, string>>): DataRecord {
+function describedHeaders(descriptions: Readonly<Record<string, string>> = {}): DataRecord | undefined {
+  if (Object.keys(descriptions).length === 0) return undefined
   return Object.fromEntries(
     Object.entries(descriptions).map(([name, description]) => [
       name,

@@ -4,11 +4,14 @@ import {
   Api,
   checkOptions,
   defineDecorator,
+  type ExtendedAction,
   type Extension,
   featureModule,
   option,
 } from '../extension/index.js'
 import { defineModule, type InjectionKey, inject, type Module, type Token, token } from '../index.js'
+import { actionsOf } from './actions/table-actions.js'
+import { limitsOf } from './actions/value-limits.js'
 import { Database } from './database/database.js'
 import type { AnyKysely } from './database/dialect.js'
 import { explained } from './database/faults.js'
@@ -41,7 +44,18 @@ export interface Tables {
 export const Tables: Token<Tables> = token('tablesModule({ db, tables })')
 
 /** Marks the presenters whose writes are transactions. */
-export const ServesTable = defineDecorator('TablePresenter', { feature: tablesFeature, options: {} })
+export const ServesTable = defineDecorator<{ definition: Table }>('TablePresenter', {
+  feature: tablesFeature,
+  options: { definition: option.required(option.custom('a table', Boolean)) },
+})
+
+const UNAVAILABLE = {
+  503: {
+    description: 'The database is not available.',
+    headers: { 'Retry-After': 'Seconds until it may be sent again.' },
+  },
+}
+const UNFIT = { 422: { description: 'A value does not fit its column, or names no row.' } }
 
 const OPTIONS = {
   db: option.required(
@@ -83,7 +97,7 @@ export function tablesModule(options: TablesOptions): Module {
 }
 
 function tablesFeature(api: Api): Extension {
-  const { database, cache } = api.find(Tables) as Tables
+  const { database, cache, get } = api.find(Tables) as Tables
   database.onWritten = (tags) => cache.invalidate({ tags })
   const tracking: ActionExtension = {
     // Within the cache, so that it runs only for a miss.
@@ -96,7 +110,7 @@ function tablesFeature(api: Api): Extension {
     errors: {
       403: { description: 'The policy of the table does not allow it.' },
       409: { description: 'It conflicts with other rows.' },
-      503: { description: 'The database is not available.' },
+      ...UNAVAILABLE,
     },
     async wrap(write, next) {
       try {
@@ -108,11 +122,20 @@ function tablesFeature(api: Api): Extension {
       }
     },
   }
+  const described = (action: ExtendedAction, definition: Table): ActionExtension => {
+    const [, own] = actionsOf(definition).find(([name]) => name === action.action) ?? []
+    return {
+      errors: ['POST', 'PUT', 'PATCH'].includes(action.method) ? UNFIT : UNAVAILABLE,
+      limits: own && limitsOf(own.targetOf(get(definition)), action),
+    }
+  }
   return {
     extend(action) {
+      const [served] = action.optionsOf(ServesTable)
+      const own = served ? [described(action, served.definition)] : []
       if (['GET', 'HEAD', 'OPTIONS'].includes(action.method))
-        return action.optionsOf(Cacheable).length > 0 ? tracking : undefined
-      return action.optionsOf(ServesTable).length > 0 ? transacting : undefined
+        return action.optionsOf(Cacheable).length > 0 ? [tracking, ...own] : own
+      return served && [transacting, ...own]
     },
   }
 }

@@ -79,7 +79,7 @@ test('masks become paths, with parameters from the mask, the schema and the requ
   assert.deepEqual(paths['/things.{type}'].get.parameters[0].schema.enum, ['xml', 'json'])
   assert.deepEqual(
     [namesOf(put), jsonOf(put.requestBody).required, Object.keys(put.responses)],
-    [['path:id!'], ['full_name'], ['200', '204', '422', 'default']],
+    [['path:id!'], ['full_name'], ['200', '204', '400', '404', '406', '413', '415', '422', 'default']],
   )
   assert.deepEqual(
     [paths['/a'].delete.servers[0].url, namesOf(paths['/a'].delete)],

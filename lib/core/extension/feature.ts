@@ -36,14 +36,35 @@ export interface ActionExtension {
   readonly tracksSubcalls?: boolean
   /** Offered beside the action's own, unless its `produces` leaves them out. */
   readonly formats?: readonly Format[]
-  /** For OpenAPI. */
-  readonly requestHeaders?: readonly { name: string; description: string; required?: boolean }[]
+  /** For OpenAPI. `schema` is a JSON Schema of the value, which is any text by default. */
+  readonly requestHeaders?: readonly {
+    name: string
+    description: string
+    required?: boolean
+    schema?: Readonly<Record<string, unknown>>
+  }[]
+  /** For OpenAPI: descriptions of the headers that it adds to a success, by name. */
+  readonly responseHeaders?: Readonly<Record<string, string>>
   /** For OpenAPI: further errors by status, with descriptions of their headers by name. */
   readonly errors?: Readonly<
     Record<number, { description: string; headers?: Readonly<Record<string, string>> }>
   >
+  /** For OpenAPI: as `errors`, but for answers without a body, such as a 304. */
+  readonly emptyResponses?: ActionExtension['errors']
+  /** For OpenAPI: values that it refuses, though the action's schemas allow them. */
+  readonly limits?: ValueLimits
   /** For the generated docs: the link relations that it adds. `fields` may name those of embeds. */
   readonly relations?: readonly { rel: string; target: string; title?: string; isEmbed?: boolean }[]
+}
+
+/** Names are in the code's spelling. */
+export interface ValueLimits {
+  /** Further JSON Schema keywords for fields of the body: `{ title: { maxLength: 20 } }`. */
+  readonly body?: Readonly<Record<string, Readonly<Record<string, unknown>>>>
+  /** For each filter of the `list` option, the pattern of one value, without anchors. Only text has `contains`. */
+  readonly filter?: Readonly<Record<string, { readonly pattern: string; readonly isText?: boolean }>>
+  /** Further JSON Schema keywords for `q`. */
+  readonly search?: Readonly<Record<string, unknown>>
 }
 
 /** One route and its action. */

@@ -9,16 +9,15 @@ const IDENTIFIER_PATH = /^[\p{L}_][\p{L}\p{N}_]*(?:\.[\p{L}_][\p{L}\p{N}_]*)*$/u
 export function fieldResolver(
   parameter: string,
   allowed: readonly string[] | undefined,
-  { toWire, toCode, freeForm }: Convention,
+  convention: Convention,
   output: Shape | undefined,
 ): (name: string) => string {
-  const root = freeForm === 'keep' ? output : undefined
-  const onWire = (path: string): string => convertPath(path, toWire, root)
+  const onWire = (path: string): string => pathOnWire(path, convention, output)
   return (name) => {
     const field = allowed
       ? allowed.findLast((path) => onWire(path) === name)
       : IDENTIFIER_PATH.test(name)
-        ? convertPath(name, toCode)
+        ? convertPath(name, convention.toCode)
         : undefined
     if (field !== undefined) return field
     const choices = [...new Set(allowed?.map(onWire))].join(', ')
@@ -27,8 +26,8 @@ export function fieldResolver(
   }
 }
 
-export function pathOnWire(path: string, { toWire }: Convention): string {
-  return convertPath(path, toWire)
+export function pathOnWire(path: string, { toWire, freeForm }: Convention, output?: Shape): string {
+  return convertPath(path, toWire, freeForm === 'keep' ? output : undefined)
 }
 
 /** The paths that a response may have, whichever way its codecs run. */

@@ -16,6 +16,11 @@ export interface TableAction extends Pick<GeneratedAction, 'requires' | 'omits'>
   run(table: ServedTable, presenter: ResourcePresenter, argument: Row): Promise<unknown>
 }
 
+export interface NamedAction extends TableAction {
+  /** The table whose rows it reads or writes. */
+  targetOf(table: ServedTable): ServedTable
+}
+
 /** The rows that a group of actions is for: those of the table itself, or of a relation under one of its rows. */
 interface Collection {
   /** The end of its actions' names. */
@@ -28,7 +33,7 @@ interface Collection {
 }
 
 /** By their names, such as `readComments`. */
-export function actionsOf({ options }: Table): [string, TableAction][] {
+export function actionsOf({ options }: Table): [string, NamedAction][] {
   const own: Collection = {
     suffix: '',
     parents: [],
@@ -54,7 +59,7 @@ export function actionsOf({ options }: Table): [string, TableAction][] {
 function named(
   actions: Record<string, TableAction>,
   { suffix, item, targetOf }: Collection,
-): [string, TableAction][] {
+): [string, NamedAction][] {
   // The input schema would answer an id that no row could have with a 422.
   const withIdCheck = (table: ServedTable, options: Options): Options => ({
     ...options,
@@ -68,7 +73,7 @@ function named(
       const options = action.describe(table)
       return options && verb !== 'Read' ? withIdCheck(table, options) : options
     }
-    return [verb.toLowerCase() + suffix, { ...action, describe }]
+    return [verb.toLowerCase() + suffix, { ...action, describe, targetOf }]
   })
 }
 

@@ -43,6 +43,6 @@ export function TablePresenter<Shown, Values>(
       return rowsOf(this.#table, this)
     }
   }
-  ServesTable()(Base)
+  ServesTable({ definition })(Base)
   return Base as unknown as TablePresenterClass<Shown, Values>
 }

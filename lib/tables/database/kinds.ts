@@ -59,6 +59,23 @@ export function expectedOf(kind: Kind): string {
   return EXPECTED[kind] ?? 'text without a NUL character'
 }
 
+const DAY = '\\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\\d|3[01])'
+const MINUTE = '(?:[01]\\d|2[0-3]):[0-5]\\d'
+const PATTERNS: Partial<Record<Kind, string>> = {
+  boolean: 'true|false',
+  integer: '-?\\d{1,19}',
+  decimal: '-?\\d{1,200}(?:\\.\\d{1,200})?(?:e[+-]?\\d\\d?)?',
+  float: '-?(?:\\d+\\.?\\d*|\\.\\d+)(?:[eE][+-]?\\d+)?',
+  uuid: '[\\da-fA-F]{8}(?:-[\\da-fA-F]{4}){3}-[\\da-fA-F]{12}',
+  date: DAY,
+  timestamp: `${DAY}(?:[T ]${MINUTE}(?::[0-5]\\d(?:\\.\\d{1,9})?)?(?:Z|[+-]${MINUTE})?)?`,
+}
+
+/** For OpenAPI: what `canonicalText` takes, except that it knows neither the calendar nor a number's range. */
+export function patternOf(kind: Kind): string {
+  return PATTERNS[kind] ?? '[^\\x00]*'
+}
+
 /** The one spelling of a value, or `undefined` if the text is no value of that kind. */
 export function canonicalText(kind: Kind, text: string): string | undefined {
   const ifFits = (fits: boolean, result = text): string | undefined => (fits ? result : undefined)
