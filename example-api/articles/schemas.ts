@@ -18,15 +18,20 @@ export type Article = z.infer<typeof Article>
 // To a client, `null` is the same as leaving the field out, so the column gets its default.
 const orDefault = <Value>(value: Value): NonNullable<Value> | undefined => value ?? undefined
 
+// For the OpenAPI document, which cannot see that text is trimmed first, or that no column stores a NUL.
+const STORABLE = { pattern: '^[^\\x00]*$' }
+const NOT_BLANK = { pattern: '^\\s*[^\\s\\x00][^\\x00]*$' }
+const THREE_OR_MORE = { pattern: '^\\s*[^\\s\\x00][^\\x00]+[^\\s\\x00]\\s*$' }
+
 export const NewArticle = z.object({
   title: z
     .string()
     .trim()
     .min(3, 'Give a title of at least 3 characters')
     .max(200)
-    .meta({ examples: ['A first article'] }),
-  body: z.string().max(50_000).nullable().transform(orDefault).optional(),
-  authorName: z.string().max(100).nullish(),
+    .meta({ ...THREE_OR_MORE, examples: ['A first article'] }),
+  body: z.string().max(50_000).meta(STORABLE).nullable().transform(orDefault).optional(),
+  authorName: z.string().max(100).meta(STORABLE).nullish(),
   status: z.enum(STATUSES).nullable().transform(orDefault).optional(),
 })
 export type NewArticle = z.infer<typeof NewArticle>
@@ -46,7 +51,7 @@ export const Comment = z
 export type Comment = z.infer<typeof Comment>
 
 export const NewComment = z.object({
-  body: z.string().trim().min(1).max(2000).describe('The text of the comment'),
-  authorName: z.string().trim().max(100).nullish().describe('Shown beside the comment'),
+  body: z.string().trim().min(1).max(2000).meta(NOT_BLANK).describe('The text of the comment'),
+  authorName: z.string().trim().max(100).meta(STORABLE).nullish().describe('Shown beside the comment'),
 })
 export type NewComment = z.infer<typeof NewComment>

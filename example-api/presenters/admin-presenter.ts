@@ -43,7 +43,14 @@ export class AdminPresenter extends ResourcePresenter {
   login(): void {}
 
   @Public()
-  @POST('login', { summary: 'Log in to the admin page', input: Credentials })
+  @POST('login', {
+    summary: 'Log in to the admin page',
+    input: Credentials,
+    errors: {
+      422: 'The user name or the password is missing or wrong.',
+      429: 'There were too many attempts.',
+    },
+  })
   async logIn({ username, password }: z.infer<typeof Credentials>): Promise<void> {
     const login = await this.editors.logIn(username, password, this.request.ip)
     if ('problem' in login) throw new HttpError(login.status === 429 ? 429 : 422, login.problem)

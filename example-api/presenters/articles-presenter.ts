@@ -11,6 +11,7 @@ import { articles } from '../articles/tables.js'
 import { ANY_READER } from '../auth/access.js'
 
 const COMMENTS = 'api/v1/articles/<id \\d+>/comments[/<relationId \\d+>]'
+const HAS_ID = 'The URL has an id, which only the server gives, or the request is malformed.'
 type CommentPath = { id: string; relationId?: string }
 
 // Guarded as a whole, so that an action added later is not open by mistake.
@@ -31,7 +32,11 @@ export class ArticlesPresenter extends TablePresenter(articles) {
     return id ? this.articles.find(id, this) : this.rows.list()
   }
 
-  @POST('api/v1/articles[/<id \\d+>]', { summary: 'Write an article', input: NewArticle })
+  @POST('api/v1/articles[/<id \\d+>]', {
+    summary: 'Write an article',
+    input: NewArticle,
+    errors: { 400: HAS_ID },
+  })
   override actionCreate({ id, ...fields }: NewArticle & { id?: string }): Promise<unknown> {
     if (!id) return super.actionCreate(fields)
     const advice = 'POST to the list, or PUT to change this one'
@@ -74,7 +79,12 @@ export class ArticlesPresenter extends TablePresenter(articles) {
     return super.actionReadComments?.(path)
   }
 
-  @POST(COMMENTS, { summary: 'Comment on an article', input: NewComment, output: Comment })
+  @POST(COMMENTS, {
+    summary: 'Comment on an article',
+    input: NewComment,
+    output: Comment,
+    errors: { 400: HAS_ID },
+  })
   async actionCreateComments({ id, relationId, ...fields }: NewComment & CommentPath): Promise<Comment> {
     if (relationId) throw new HttpError(400, 'A new comment gets its id from the server. POST to the list')
     const comment = await this.comments.add((await this.rows.get(id)).id, fields, this)
@@ -83,7 +93,10 @@ export class ArticlesPresenter extends TablePresenter(articles) {
   }
 
   @Tool({ confirm: true })
-  @DELETE(COMMENTS, { summary: 'Delete a comment' })
+  @DELETE(COMMENTS, {
+    summary: 'Delete a comment',
+    errors: { 404: 'There is no such comment, or the URL names none.' },
+  })
   actionDeleteComments(path: CommentPath): unknown {
     return super.actionDeleteComments?.(path)
   }
