@@ -33,9 +33,19 @@ export function invalidValues(document, schema, example, isText) {
     .filter(([, it]) => !document.fits(schema, it))
 }
 
-function ofKeywords({ type, minimum, maximum, minLength, maxLength, pattern, format, enum: choices }) {
+function ofKeywords({
+  type,
+  multipleOf,
+  minimum,
+  maximum,
+  minLength,
+  maxLength,
+  pattern,
+  format,
+  enum: choices,
+}) {
   return [
-    type === 'integer' && ['type', 1.5],
+    (type === 'integer' || multipleOf) && ['type', 1.5],
     minimum !== undefined && ['minimum', minimum - 1],
     maximum !== undefined && ['maximum', maximum + 1],
     minLength > 0 && ['minLength', 'a'.repeat(minLength - 1)],
