@@ -103,6 +103,12 @@ export class Column {
     return text === undefined ? undefined : this.#parameter(text)
   }
 
+  /** Whether `valueIn` would throw for this value, once it is stored. */
+  isUnreadable(value: unknown): boolean {
+    const isNumber = this.kind === 'integer' && this.#numericType === 'number'
+    return isNumber && Math.abs(Number(value)) > Number.MAX_SAFE_INTEGER
+  }
+
   /** The exact value in a selected record, as `operand` takes it. */
   textIn(record: Row, alias: string = this.alias): string | null {
     const raw = record[alias]

@@ -194,6 +194,8 @@ export class Writer {
     for (const [column, value] of values) {
       const stored = column.toStored(value)
       if (!stored) throw this.#invalid(column, `must be ${expectedOf(column.kind)}`, 'column')
+      if (column.isUnreadable(value) && this.#table.shown.includes(column))
+        throw this.#invalid(column, 'must be a whole number between -2^53 and 2^53', 'column')
       // SQLite would not check it, and PostgreSQL would not name the column.
       const longest = column.maxLength
       if (typeof value === 'string' && value.length > longest && [...value].length > longest)
