@@ -23,6 +23,10 @@ export function casesFor(operation, document, valuesOf, { seed, runs }) {
 
   const parameterValues = ({ in: place, schema }) => {
     const any = valuesOf(schema).map((it) => (canTravel(place, it) ? it : example(schema, place)))
+    // A header may be a key that counts only once, so most of its values are new.
+    const fresh = fc.noBias(fc.uuid())
+    if (place === 'header' && document.fits(schema, some(fresh, 1)[0]))
+      return fc.oneof({ arbitrary: fresh, weight: 3 }, any)
     const likely = LIKELY_IDS.filter((it) => place === 'path' && document.fits(schema, it))
     return likely.length > 0 ? fc.oneof({ arbitrary: fc.constantFrom(...likely), weight: 4 }, any) : any
   }

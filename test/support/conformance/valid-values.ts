@@ -88,7 +88,18 @@ function edgesOf(schema) {
     )
   if (type === 'null' || type === 'boolean') return [null, true, false]
   const lengths = [minLength, maxLength ?? 300].flatMap((length) => ['a'.repeat(length), '😀'.repeat(length)])
-  return [...examples, ...ODD_TEXTS, ...TRICKY_TEXTS, ...lengths, '9'.repeat(30), null, 1, [], {}]
+  return [
+    ...examples,
+    ...ODD_TEXTS,
+    ...TRICKY_TEXTS,
+    ...lengths,
+    '9'.repeat(19),
+    '2023-02-30',
+    null,
+    1,
+    [],
+    {},
+  ]
 }
 
 function scalarsOf({ type, pattern, format, minLength = 0, maxLength = minLength + 20 }) {
