@@ -8,12 +8,14 @@ import type { PresenterCatalogue } from '../presenter/presenter-catalogue.js'
 import type { PresenterDefinition } from '../presenter/presenter-definition.js'
 import type { LinkParams } from '../presenter/resource-presenter.js'
 import type { ExpandedRoute } from '../presenter/route-expansion.js'
-import { type Params, parameterNames, printMask } from '../routing/mask-nodes.js'
+import { wildcardOf } from '../routing/host-wildcards.js'
+import { flawOf } from '../routing/link-values.js'
+import { type Mask, type Params, parameterNames, parametersIn, printMask } from '../routing/mask-nodes.js'
 import { hostnameOf } from '../routing/route-candidate.js'
 import { type BuiltUrl, buildUrl } from '../routing/url-builder.js'
 import { memoize } from '../runtime/memoize.js'
-import { toPlainData } from '../values/plain-data.js'
-import { setOwn } from '../values/records.js'
+import { type PlainData, toPlainData } from '../values/plain-data.js'
+import { getOwn, setOwn } from '../values/records.js'
 import type { Settings } from './startup/settings.js'
 
 const actionNameOf = memoize(lowerFirst)
@@ -22,6 +24,18 @@ const actionNameOf = memoize(lowerFirst)
 interface Standpoint {
   presenter?: PresenterDefinition
   source?: RequestSource
+}
+
+type Entry = [name: string, value: unknown]
+
+/** A URL by one mask. */
+interface Draft {
+  mask: Mask
+  built: BuiltUrl
+  /** Lists and objects for the mask's query part, by their keys. */
+  groups: Entry[]
+  /** The parameters that the mask has no name for. */
+  rest: Entry[]
 }
 
 /** Builds URLs from targets such as `'Articles:read'`. */
@@ -48,44 +62,44 @@ export class Links {
   /** Of the target's routes, takes the one that has a place for the most parameters. */
   url(target: string, params: LinkParams = {}, { presenter, source }: Standpoint = {}): string {
     const routes = this.routesFor(target, presenter)
-    const given = Object.entries(params).filter(([, value]) => value !== undefined && value !== null)
+    const given = entriesOf(target, params)
     const values: Params = {}
     for (const [name, value] of given) {
       const plain = typeof value === 'string' ? value : toPlainData(value)
       if (typeof plain !== 'object') setOwn(values, name, String(plain))
     }
-    const base = this.#base
-    const host = base?.host ?? source?.host
+    const host = this.#base?.host ?? source?.host
 
-    let best: { built: BuiltUrl; rest: [string, unknown][]; scheme: string | undefined } | undefined
+    let best: Draft | undefined
     for (const { mask } of routes) {
       const built = buildUrl(mask, values, mask.host && host && hostnameOf(host))
-      if (!built) continue
-      const rest = given.filter(([name]) => !built.used.has(name))
-      // In the query, a value that the mask has a name for would never reach the action's argument.
-      const losesValue = rest.some(([name]) => parameterNames(mask).includes(name))
-      if (!losesValue && (!best || rest.length < best.rest.length))
-        best = { built, rest, scheme: mask.scheme }
+      const draft = built && place(mask, built, given, values)
+      if (draft && (!best || draft.rest.length < best.rest.length)) best = draft
     }
-    if (!best) {
-      const masks = [...new Set(routes.map(({ mask }) => printMask(mask)))].join(' or ')
-      throw new Error(
-        `No URL for "${target}": its parameters (${given.map(([name]) => name).join(', ')}) do not fit ${masks}`,
-      )
-    }
+    if (!best) throw misfit(target, given, routes, host)
 
-    const query = this.#queryOf(best.built.query, best.rest)
-    const scheme = best.scheme ?? base?.protocol.slice(0, -1) ?? source?.protocol
-    const origin = best.built.host
-      ? `${scheme ? `${scheme}:` : ''}//${best.built.host}${/:\d+$/.exec(host ?? '')?.[0] ?? ''}`
-      : this.#settings.baseUrl
-    return `${origin ?? ''}${best.built.path}${query && `?${query}`}`
+    const query = this.#queryOf(target, best, given)
+    return `${this.#originOf(best, host, source)}${best.built.path}${query && `?${query}`}`
   }
 
-  #queryOf(ofMask: Params, rest: readonly [string, unknown][]): string {
-    if (rest.length === 0) return Object.keys(ofMask).length > 0 ? writeForm(ofMask) : ''
+  #originOf({ mask, built }: Draft, host: string | undefined, source: RequestSource | undefined): string {
+    if (!built.host) return this.#settings.baseUrl ?? ''
+    const scheme = mask.scheme ?? this.#base?.protocol.slice(0, -1) ?? source?.protocol
+    const port = /:\d+$/.exec(host ?? '')?.[0] ?? ''
+    const basePath = mask.hasBasePath ? (this.#base?.pathname.replace(/\/$/, '') ?? '') : ''
+    return `${scheme ? `${scheme}:` : ''}//${built.host}${port}${basePath}`
+  }
+
+  #queryOf(target: string, { mask, built, groups, rest }: Draft, given: readonly Entry[]): string {
+    if (groups.length + rest.length === 0) return mask.query.length > 0 ? writeForm(built.query) : ''
     const onWire = (key: string): string => inputKeyOnWire(this.#settings.convention, key)
-    return writeForm({ ...ofMask, ...(toPlainData(Object.fromEntries(rest), onWire) as object) })
+    const others = toPlainData(Object.fromEntries(rest), onWire) as Record<string, PlainData>
+    for (const { key, name } of mask.query) {
+      if (Object.hasOwn(others, key) && given.some(([it]) => it === name))
+        throw noUrl(target, `"${name}" and another parameter would both be sent as "${key}"`)
+    }
+    const grouped = Object.fromEntries(groups.map(([key, value]) => [key, toPlainData(value, onWire)]))
+    return writeForm({ ...built.query, ...grouped, ...others })
   }
 
   routesFor(target: string, from: PresenterDefinition | undefined): ExpandedRoute[] {
@@ -98,4 +112,54 @@ export class Links {
       throw new Error(`No route leads to "${target}". Write 'Presenter:action', or the name of a route`)
     return routes
   }
+}
+
+function entriesOf(target: string, params: LinkParams): Entry[] {
+  // Their entries are no properties, so each would be lost.
+  if ((params instanceof Map || params instanceof URLSearchParams) && params.size > 0)
+    throw noUrl(target, `give its parameters (${[...params.keys()].join(', ')}) as a plain object`)
+  const given = Object.entries(params).filter(([, value]) => value !== undefined && value !== null)
+  for (const [name, value] of given) {
+    const flaw = flawOf(name, value)
+    if (flaw) throw noUrl(target, `the parameter "${name}" ${flaw}`)
+  }
+  return given
+}
+
+/** Finds a place for what the built URL lacks. `undefined` if the action would not get one of the values. */
+function place(mask: Mask, built: BuiltUrl, given: readonly Entry[], values: Params): Draft | undefined {
+  const draft: Draft = { mask, built, groups: [], rest: [] }
+  for (const [name, value] of given) {
+    const isText = Object.hasOwn(values, name)
+    if (isText && built.used.has(name)) continue
+    if (!parameterNames(mask).includes(name)) {
+      draft.rest.push([name, value])
+      continue
+    }
+    // In the query, a value that the path or the host has a name for would never reach the action's argument.
+    const inQuery = mask.query.find((it) => it.name === name)
+    if (!inQuery) return undefined
+    if (Object.keys(toPlainData(value) ?? {}).length === 0) continue
+    // A list would pass by the pattern, and the default would hide it.
+    if (inQuery.pattern || getOwn(mask.defaults, name) !== undefined) return undefined
+    draft.groups.push([inQuery.key, value])
+  }
+  return draft
+}
+
+function misfit(
+  target: string,
+  given: readonly Entry[],
+  routes: readonly ExpandedRoute[],
+  host: string | undefined,
+): Error {
+  const names = given.map(([name]) => name).join(', ')
+  const masks = [...new Set(routes.map(({ mask }) => printMask(mask)))].join(' or ')
+  const hasWildcard = routes.some(({ mask }) => parametersIn(mask.host ?? []).some(wildcardOf))
+  const where = host ? ` on the host ${host}` : '. Outside a request, a wildcard needs the option baseUrl'
+  return noUrl(target, `its parameters (${names}) do not fit ${masks}${hasWildcard ? where : ''}`)
+}
+
+function noUrl(target: string, reason: string): Error {
+  return new Error(`No URL for "${target}": ${reason}`)
 }

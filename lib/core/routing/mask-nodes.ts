@@ -36,6 +36,8 @@ export type Params = Record<string, string>
 export interface Mask {
   readonly scheme?: string
   readonly host?: readonly MaskNode[]
+  /** Whether `%basePath%` follows the host, so that built URLs have the path of `baseUrl` there. */
+  readonly hasBasePath?: boolean
   /** Starts with a slash, unless it is all optional. */
   readonly path: readonly MaskNode[]
   readonly query: readonly QueryParameter[]

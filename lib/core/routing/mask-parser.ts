@@ -1,4 +1,5 @@
 import { messageOf, StartupError, startupError } from '../errors/startup-error.js'
+import { HOST_WILDCARDS } from './host-wildcards.js'
 import {
   literal,
   type Mask,
@@ -12,12 +13,8 @@ import { lostBackslash, Pattern } from './pattern.js'
 
 const PARAMETER = /<[^<>]*>/g
 const PIECES = /<[^<>]*>|\[!?|\]|[<>]|[^<>[\]]+/g
-const HOST_WILDCARDS: Record<string, string> = {
-  '%host%': '[^/]+?',
-  '%domain%': '[^.]+(?:\\.[^.]+)?',
-  '%sld%': '[^.]+',
-  '%tld%': '[^.]+',
-}
+const WILDCARDS = /<\?(%\w+%)>|(%\w+%)/g
+const BASE_PATH = /^(?:%basePath%|<\?%basePath%>)(?=$|[/[])/
 
 /**
  * Reads a Nette route mask. `prefixes` go before its path, and `defaults` serve parameters that name none.
@@ -44,12 +41,17 @@ class MaskParser {
   parse(prefixes: readonly string[]): Mask {
     const [address, queryPart] = splitOutsideParameters(this.#source, '?')
     const [, scheme, hostAndPath] = /^(?:(https?):)?\/\/(.*)$/s.exec(address.trim()) ?? []
-    const [host, path] =
+    const [host, writtenPath] =
       hostAndPath === undefined ? [undefined, address.trim()] : splitOutsideParameters(hostAndPath, '/')
+    // The prefixes go before every path, so there is nothing more for it to match.
+    const path = host === undefined ? writtenPath : writtenPath.replace(BASE_PATH, '')
+    if (host !== undefined && (host + path).includes('%basePath%'))
+      throw new Error('%basePath% must be the first segment after the host. Write //host/%basePath%/path')
 
     const mask: Mask = {
       scheme,
       host: host === undefined ? undefined : this.#parseHost(host),
+      hasBasePath: path !== writtenPath,
       path: this.#makeDefaultedTailOptional(this.#parseNodes([...prefixes, path].reduce(joinPaths, ''))),
       query: this.#parseQuery(queryPart),
       defaults: this.#defaults,
@@ -60,7 +62,8 @@ class MaskParser {
   }
 
   #parseHost(host: string): MaskNode[] {
-    const spelledOut = host.replace(/%\w+%/g, (name) => {
+    const spelledOut = host.replace(WILDCARDS, (_, enclosed: string | undefined, bare: string) => {
+      const name = enclosed ?? bare
       if (!HOST_WILDCARDS[name])
         throw new Error(`${name} is not one of ${Object.keys(HOST_WILDCARDS).join(', ')}`)
       return `<?${name} ${HOST_WILDCARDS[name]}>`

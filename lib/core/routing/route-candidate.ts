@@ -1,3 +1,4 @@
+import { type HostMatcher, hostMatcherOf } from './host-matcher.js'
 import { createMatcher, type NodesMatch } from './mask-matcher.js'
 import type { Mask, MaskNode, Params } from './mask-nodes.js'
 import {
@@ -33,7 +34,7 @@ export class RouteCandidate<Target extends Route> {
   readonly shape: PathShape
   readonly extensionParameter: string | undefined
   readonly #matchPath: Matcher | undefined
-  readonly #matchHost: Matcher | undefined
+  readonly #matchHost: HostMatcher | undefined
   readonly #freeNames: (string | undefined)[]
 
   static allOf<Target extends Route>(route: Target): RouteCandidate<Target>[] {
@@ -55,7 +56,7 @@ export class RouteCandidate<Target extends Route> {
     this.shape = shape
     this.extensionParameter = extensionParameter(shape)
     this.#matchPath = matchPath
-    this.#matchHost = route.mask.host && createMatcher(route.mask.host)
+    this.#matchHost = route.mask.host && hostMatcherOf(route.mask.host)
     this.#freeNames = shape.segments.map(freeName)
   }
 

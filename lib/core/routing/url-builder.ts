@@ -1,5 +1,7 @@
 import { memoize, memoizeByObject } from '../runtime/memoize.js'
 import { getOwn } from '../values/records.js'
+import { hostMatcherOf } from './host-matcher.js'
+import { wildcardOf, wildcardValues } from './host-wildcards.js'
 import { createMatcher } from './mask-matcher.js'
 import { type Mask, type MaskNode, type Parameter, type Params, parametersIn } from './mask-nodes.js'
 import { decodePath, encodePath, encodeSegment } from './path-text.js'
@@ -20,7 +22,11 @@ interface Piece {
   isNeeded: boolean
 }
 
-type Spell = (parameter: Parameter, value: string) => string
+/** Gives `undefined` for a wildcard that has no value. */
+type Spell = (parameter: Parameter, value: string) => string | undefined
+type Comparison = (read: string | undefined, meant: string | undefined) => boolean
+
+const HOSTNAME = /^(?:[\w.-]+|\[[\da-f:.]+\])$/i
 
 const readerOf = memoizeByObject((nodes: readonly MaskNode[]) => ({
   matcher: createMatcher(nodes),
@@ -39,14 +45,16 @@ export function buildUrl(
   // A client would resolve these before sending, and reach another resource.
   if (/^\/\/|\/\.\.?(?:\/|$)/.test(path.text)) return undefined
 
-  const host = mask.host && write(mask.host, mask, values, spellInHost(currentHostname), (text) => text)
-  if (mask.host && !(host && /^[\w.-]+$/.test(host.text))) return undefined
+  const host = mask.host && writeHost(mask.host, mask, values, currentHostname)
+  if (mask.host && !host) return undefined
 
   const query: Params = {}
   for (const { key, name, pattern } of mask.query) {
     const value = getOwn(values, name)
     if (value === undefined || value === getOwn(mask.defaults, name)) continue
     if (pattern && !pattern.accepts(value)) return undefined
+    // An empty value is read as the default.
+    if (value === '' && getOwn(mask.defaults, name)) return undefined
     query[key] = value
   }
 
@@ -74,7 +82,9 @@ function write(
       piece.used.push(...inner.used)
       piece.isNeeded ||= inner.isNeeded
     } else if (node.name === undefined) {
-      piece.text += spell(node, node.written ?? '')
+      const text = spell(node, node.written ?? '')
+      if (text === undefined) return undefined
+      piece.text += text
     } else {
       const fallback = getOwn(mask.defaults, node.name)
       const value = getOwn(values, node.name) ?? fallback
@@ -93,18 +103,24 @@ function spellInPath({ pattern }: Parameter, value: string): string {
   return encodePath(value).replace(/^\/|\/$/g, '%2F')
 }
 
-function spellInHost(hostname: string | undefined): Spell {
-  const labels = hostname?.split('.') ?? []
-  const wildcards: Record<string, string | undefined> = {
-    '%host%': hostname,
-    '%domain%': labels.slice(-2).join('.'),
-    '%sld%': labels.at(-2),
-    '%tld%': labels.at(-1),
-  }
-  return ({ name, pattern }, value) => {
-    if (name === undefined) return getOwn(wildcards, value) || value
-    return !pattern || pattern.accepts(value) ? value : '%'
-  }
+function writeHost(
+  nodes: readonly MaskNode[],
+  mask: Mask,
+  values: Params,
+  current: string | undefined,
+): Piece | undefined {
+  const matchHost = hostMatcherOf(nodes)
+  // On a host that the mask matches, a wildcard keeps what it stands for there.
+  const wildcards = current ? { ...wildcardValues(current), ...matchHost(current)?.wildcards } : {}
+  const spell: Spell = (parameter, value) =>
+    wildcardOf(parameter) ? getOwn(wildcards, value) || undefined : value
+  const host = write(nodes, mask, values, spell, (text) => text)
+  if (!host || !HOSTNAME.test(host.text) || !URL.canParse(`http://${host.text}`)) return undefined
+
+  const read = matchHost(host.text.toLowerCase())?.params
+  // A host has no letter case.
+  const isSame: Comparison = (a, b) => a?.toLowerCase() === b?.toLowerCase()
+  return read && hasValues(read, parametersIn(nodes), host.used, mask, values, isSame) ? host : undefined
 }
 
 function readsBack(
@@ -116,11 +132,21 @@ function readsBack(
 ): boolean {
   const { matcher, parameters } = readerOf(nodes)
   const match = text === undefined ? undefined : matcher(text)
-  if (!match) return false
+  return match !== undefined && hasValues(match.params, parameters, used, mask, values, Object.is)
+}
+
+function hasValues(
+  read: Params,
+  parameters: readonly Parameter[],
+  used: readonly string[],
+  mask: Mask,
+  values: Params,
+  isSame: Comparison,
+): boolean {
   return parameters.every(({ name }) => {
     if (name === undefined) return true
     const fallback = getOwn(mask.defaults, name)
     const meant = used.includes(name) ? (getOwn(values, name) ?? fallback) : fallback
-    return (getOwn(match.params, name) ?? fallback) === meant
+    return isSame(getOwn(read, name) ?? fallback, meant)
   })
 }
