@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util'
 import type { RichFormat } from '../core/application/features/extension.js'
 import { streamTypesOf } from '../core/application/rendering/streaming.js'
 import type { Settings } from '../core/application/startup/settings.js'
-import { xmlMapper } from '../core/mapping/formats.js'
+import { csvMapper, xmlMapper } from '../core/mapping/formats.js'
 import { Mime } from '../core/mapping/mapper.js'
 import { PROBLEM_JSON, VND_ERROR_JSON } from '../core/mapping/negotiation.js'
 import { type DataRecord, isRecord } from '../core/values/records.js'
@@ -72,7 +72,7 @@ export class OperationWriter {
       deprecated,
       tags,
       parameters: listed.length > 0 ? listed : undefined,
-      requestBody: body && this.#requestBody(body, endpoint.description.validated),
+      requestBody: body && this.#requestBody(body, endpoint),
       responses: {
         ...this.#emptyResponses(operation),
         ...this.#successes(operation),
@@ -95,16 +95,19 @@ export class OperationWriter {
     }
   }
 
-  #requestBody(body: Bundle, isValidated: boolean): DataRecord {
+  #requestBody(body: Bundle, { input, options, description }: Operation['endpoint']): DataRecord {
     const isDescribed = Object.keys(body.root).length > 0
     const schema = this.#schemas.place(body)
     // Raw bytes and data URLs bring no fields.
-    const types = this.#settings.formats.readableTypes.filter(
-      (type) => !isDescribed || (type !== Mime.FILE && type !== Mime.DATA_URL),
+    const types = input.formats.readableTypes.filter(
+      (type) =>
+        !isDescribed || options.upload || options.consumes || (type !== Mime.FILE && type !== Mime.DATA_URL),
     )
     return {
       description:
-        isValidated && !isDescribed ? 'It is checked by rules that are not listed here.' : undefined,
+        description.validated && !isDescribed
+          ? 'It is checked by rules that are not listed here.'
+          : undefined,
       required: body.root.type === 'array' || propertiesOf(body).some(({ isRequired }) => isRequired),
       content: Object.fromEntries(types.map((type) => [type, { schema: this.#inFormat(schema, type) }])),
     }
@@ -199,6 +202,7 @@ export class OperationWriter {
     const mapper = formats.formatFor(type).mapper ?? formats.readerFor(type)
     if (type === Mime.DATA_URL) return { type: 'string', format: 'uri' }
     if (!mapper || type === Mime.FILE) return {}
+    if (mapper === csvMapper) return { type: 'string' }
     if (mapper !== xmlMapper) return schema
     const list = isRecord(schema.items) && {
       items: { ...schema.items, xml: { name: 'item' } },

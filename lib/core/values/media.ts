@@ -69,7 +69,7 @@ export class Media {
   /** Inside other data, media is written as a data URL. */
   toJSON(): string {
     if (!Buffer.isBuffer(this.content)) throw new TypeError('A streamed Media cannot stand inside other data')
-    return `data:${this.contentType.replaceAll(' ', '')};base64,${this.content.toString('base64')}`
+    return `data:${inDataUrl(this.contentType)};base64,${this.content.toString('base64')}`
   }
 }
 
@@ -102,4 +102,15 @@ function toContent(content: Uint8Array | string | AsyncIterable<Uint8Array | str
   const stream = content instanceof Readable ? content : Readable.from(content, { objectMode: false })
   // Whoever reads it still gets the error. One that is never sent, as for HEAD, must not end the process.
   return stream.on('error', () => {})
+}
+
+// A raw comma would end the header, and "#" or "?" the URL's path. The reader decodes escapes within quotes.
+function inDataUrl(type: string): string {
+  return type.replace(/=("(?:[^"\\]|\\.)*"|[^;]*)|[ \t]/g, (_, written: string | undefined) => {
+    if (written === undefined) return ''
+    const value = written.trimEnd()
+    if (/^[\w!$%&'*+.^`|~-]*$/.test(value)) return `=${value}`
+    const quoted = value.startsWith('"') ? value : `"${value.replace(/["\\]/g, '\\$&')}"`
+    return `=${quoted.toWellFormed().replace(/[^ -~]|[%,#?]/gu, encodeURIComponent)}`
+  })
 }

@@ -86,6 +86,7 @@ function readingAction({ parents, item, targetOf, relationOf }: Collection, isSi
       output: outputOf(targetOf(table), isSingle ? 'row' : 'rowOrList'),
       list: listOf(targetOf(table)),
       requestFilter: isSingle ? ['fields'] : undefined,
+      withCsv: true,
     }),
     run(table, { identity, requestFilter }, params) {
       const [target, relation, list] = [targetOf(table), relationOf(table), readList(requestFilter)]
@@ -120,7 +121,13 @@ function writingActions({
       const input = targetOf(table).options[role]
       const summary = `${verb} ${rowLabelOf(table, relationOf(table))}`
       return (
-        input && { summary, input, output: outputOf(targetOf(table), 'row'), pathFields: pathFieldsOf(table) }
+        input && {
+          summary,
+          input,
+          output: outputOf(targetOf(table), 'row'),
+          pathFields: pathFieldsOf(table),
+          withCsv: true,
+        }
       )
     }
   const writerFor = async (table: ServedTable, { identity }: ResourcePresenter): Promise<Writer> => {

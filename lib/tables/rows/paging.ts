@@ -6,6 +6,8 @@ import type { Row } from '../definition.js'
 import type { Condition } from '../policy.js'
 import { cursorAt, type Order, type Ordering, valuesIn } from './cursors.js'
 
+const BATCH_SIZE = 1000
+
 export interface Source {
   /** With the rows' conditions, and with the key and each sorted column selected under its alias. */
   readonly query: AnySelect
@@ -37,6 +39,31 @@ export async function readPage(source: Source, list: ListRequest): Promise<Row[]
     ? offset + rows.length
     : Number((await run(query.clearSelect().select(sql`count(*)`.as('total')))).rows[0]?.total)
   return rows
+}
+
+/** All the rows, in the order that the client asks for. No connection is held between two batches. */
+export function readBatches(source: Source, list: ListRequest): AsyncGenerator<Row[]> {
+  const ordering = orderingOf(source, list)
+  const { orders } = ordering
+  const sorted = orders.reduce((it, order) => sortedBy(it, order, source.dialect), source.query)
+  return (async function* () {
+    for (let rest: AnySelect | undefined = sorted; rest; ) {
+      const { rows }: QueryResult<Row> = await source.run(rest.limit(BATCH_SIZE))
+      const last: Row | undefined = rows[BATCH_SIZE - 1]
+      rest =
+        last &&
+        sorted.where(
+          joined(
+            'and',
+            after(
+              orders.map(({ column }) => column.textIn(last)),
+              orders,
+            ),
+          ),
+        )
+      yield rows
+    }
+  })()
 }
 
 // The key comes last, so that no two rows tie, and runs the same way, so that one index serves.

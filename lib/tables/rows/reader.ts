@@ -5,7 +5,7 @@ import type { Caller, Condition } from '../policy.js'
 import type { ServedRelation, ServedTable } from '../served-table.js'
 import { pathOf, TRUNCATED } from '../served-tables.js'
 import { filterCondition, searchConditions } from './conditions.js'
-import { readPage } from './paging.js'
+import { readBatches, readPage, type Source } from './paging.js'
 import { type Includes, includesOf, joiningColumnsOf, show } from './showing.js'
 
 /** Reads the rows of one table that one caller may see. */
@@ -22,10 +22,31 @@ export class Reader {
   }
 
   async list(list: ListRequest): Promise<unknown> {
+    const includes = this.#includesFor(list)
+    const records = await readPage(this.#sourceFor(list, includes), list)
+    return this.#pick(await show(this.#table, records, includes, this.#caller), includes, list)
+  }
+
+  /** What `list` would give on all its pages. A query that is not allowed throws at once, and not in mid-stream. */
+  stream(list: ListRequest): AsyncGenerator<unknown> {
+    const includes = this.#includesFor(list)
+    return this.#rowsOf(readBatches(this.#sourceFor(list, includes), list), includes, list)
+  }
+
+  async *#rowsOf(
+    batches: AsyncIterable<Row[]>,
+    includes: Includes,
+    list: ListRequest,
+  ): AsyncGenerator<unknown> {
+    for await (const records of batches)
+      for (const row of await show(this.#table, records, includes, this.#caller))
+        yield this.#pick(row, includes, list)
+  }
+
+  #sourceFor(list: ListRequest, includes: Includes): Source {
     const table = this.#table
     const { dialect } = table.surroundings.database
     const columnOf = table.column.bind(table)
-    const includes = this.#includesFor(list)
     const filters = list.getFilters().map((filter) => {
       const { column, way } = pathOf(table, filter.field) ?? { column: columnOf(filter.field), way: [] }
       const condition = filterCondition(column, filter, list, dialect)
@@ -35,11 +56,7 @@ export class Reader {
       [...joiningColumnsOf(includes), ...list.getSortList().map((it) => columnOf(it.field))],
       [...this.#visible, ...filters, ...searchConditions(list, columnOf, dialect)],
     )
-    const records = await readPage(
-      { query, key: table.key, dialect, columnOf, run: (it) => table.run(it) },
-      list,
-    )
-    return this.#pick(await show(table, records, includes, this.#caller), includes, list)
+    return { query, key: table.key, dialect, columnOf, run: (it) => table.run(it) }
   }
 
   /** The one row that meets the conditions, or a 404. */

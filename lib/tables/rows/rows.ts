@@ -15,6 +15,8 @@ export type RowId = string | number | bigint
 export interface Rows<Shown = Row, Values = Row> {
   /** The page that the request asks for, on a route with the `list` option. */
   list(): Promise<Partial<Shown>[]>
+  /** The same rows without paging, for an export. They are read a thousand at a time. */
+  stream(): AsyncIterable<Partial<Shown>>
   /** One row, with the `fields` and `include` that the request asks for, on a route with the `list` option. */
   show(id: RowId): Promise<Partial<Shown>>
   get(id: RowId): Promise<Shown>
@@ -29,7 +31,7 @@ export interface Rows<Shown = Row, Values = Row> {
 /** Whose rows they are. A presenter fits. */
 export interface RowsUser {
   readonly identity: Caller
-  /** Only `list` and `show` need it. */
+  /** Only `list`, `stream` and `show` need it. */
   readonly requestFilter?: RequestFilter
 }
 
@@ -38,12 +40,13 @@ export function rowsOf(table: ServedTable, user: RowsUser): Rows {
   const requestFilter = (): RequestFilter => {
     if (user.requestFilter) return user.requestFilter
     throw new Error(
-      'list() and show() need the request’s filter. Give the presenter, or { identity, requestFilter }',
+      'list(), stream() and show() need the request’s filter. Give the presenter, or { identity, requestFilter }',
     )
   }
   const [reader, writer] = [new Reader(table, caller), new Writer(table, caller)]
   return {
     list: async () => (await reader.list(readList(requestFilter()))) as Row[],
+    stream: () => reader.stream(readList(requestFilter())) as AsyncIterable<Row>,
     show: async (id) => (await reader.one([table.withId(id)], readList(requestFilter()))) as Row,
     get: async (id) => (await reader.one([table.withId(id)])) as Row,
     create: async (values) => (await writer.create(values)).row,

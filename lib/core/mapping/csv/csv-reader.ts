@@ -102,7 +102,8 @@ function fieldsOf({ number, cells }: SheetRow, row: Guide | undefined): (Field |
 function fieldOf(heading: string, row: Guide | undefined): Field | undefined {
   const simplified = (name: string): string => name.toLowerCase().replace(/[\s_-]+/g, '')
   const find = (text: string, holder: Guide | undefined): Field | undefined => {
-    const name = holder?.member(text) ? text : holder?.names.find((it) => simplified(it) === simplified(text))
+    const names = holder?.names ?? []
+    const name = names.includes(text) ? text : names.find((it) => simplified(it) === simplified(text))
     if (holder && name !== undefined)
       return { heading, path: [name], guide: holder.member(name), isOptional: holder.isOptional(name) }
     const [, first, rest] = (holder && /^([^.]+)\.(.+)$/s.exec(text)) ?? []

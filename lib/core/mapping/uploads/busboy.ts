@@ -16,7 +16,7 @@ export function createParser(contentType: string, limits: Limits): BusboyInstanc
       headers: { 'content-type': contentType },
       limits: { fieldSize: limits.body, fileSize: limits.fileSize, files: limits.files },
     })
-    // The library takes whichever name comes last, and has no public way to a part's headers.
+    // The library may take the plain name, and has no public way to a part's headers.
     const parts = (parser as { _parser?: { parser?: EventEmitter } })._parser?.parser
     parts?.prependListener('part', (part: EventEmitter) => part.prependListener('header', preferExtendedName))
     return parser
@@ -29,11 +29,9 @@ export function createParser(contentType: string, limits: Limits): BusboyInstanc
 function preferExtendedName(headers: Record<string, string[] | undefined>): void {
   const lines = headers['content-disposition']
   if (!lines?.[0] || !/filename\*/i.test(lines[0])) return
-  const extended: string[] = []
-  const others = lines[0].replace(PARAMETER, (it) =>
-    /^;\s*filename\*\s*=/i.test(it) && extended.push(it) ? '' : it,
-  )
-  lines[0] = others + extended.join('')
+  const parameters: string[] = lines[0].match(PARAMETER) ?? []
+  if (parameters.some((it) => /^;\s*filename\*\s*=\s*[\w-]+'[\w-]*'\S/i.test(it)))
+    lines[0] = lines[0].replace(PARAMETER, (it) => (/^;\s*filename\s*=/i.test(it) ? '' : it))
 }
 
 export function addField(tree: FormTree, name: string | undefined, value: string): void {
