@@ -30,7 +30,8 @@ export interface CompiledSchema {
   readonly encoder: (() => CompiledSchema) | undefined
   /** What `validate` does to a value before the library sees it. */
   prepare(value: unknown): unknown
-  validate(value: unknown): MaybePromise<Verdict>
+  /** One body can have half a million issues. Those past `mostIssues` may be left out. */
+  validate(value: unknown, mostIssues?: number): MaybePromise<Verdict>
   /** What `validate` gave, as an action's input. */
   withoutUndeclared(value: unknown): unknown
 }

@@ -4,20 +4,26 @@ import { type DataRecord, valueAt } from '../values/records.js'
 import type { Issue, Verdict } from './schema.js'
 
 /** Runs a Standard Schema, and gives its issues in our form. */
-export function runStandard(standard: StandardSchemaV1.Props, value: unknown): MaybePromise<Verdict> {
+export function runStandard(
+  standard: StandardSchemaV1.Props,
+  value: unknown,
+  mostIssues?: number,
+): MaybePromise<Verdict> {
   const result = standard.validate(value)
-  return isThenable(result) ? result.then((it) => toVerdict(it, value)) : toVerdict(result, value)
+  return isThenable(result)
+    ? result.then((it) => toVerdict(it, value, mostIssues))
+    : toVerdict(result, value, mostIssues)
 }
 
-function toVerdict(result: StandardSchemaV1.Result<unknown>, value: unknown): Verdict {
+function toVerdict(result: StandardSchemaV1.Result<unknown>, value: unknown, mostIssues?: number): Verdict {
   if (!result.issues) return result
   const issues: Issue[] = []
-  for (const issue of result.issues) for (const it of toIssues(issue, value)) issues.push(it)
+  for (const issue of result.issues.slice(0, mostIssues))
+    for (const it of toIssues(issue, value)) issues.push(it)
   return { issues }
 }
 
 function toIssues(issue: StandardSchemaV1.Issue, data: unknown): Issue[] {
-  // A push would make room for sixteen more, and one body can have half a million issues.
   const path = [...(issue.path ?? [])].map((step) => String(typeof step === 'object' ? step.key : step))
   const { code, type, keys } = issue as { code?: unknown; type?: unknown; keys?: unknown }
   if (code === 'unrecognized_keys' && Array.isArray(keys)) {

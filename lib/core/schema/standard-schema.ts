@@ -61,7 +61,7 @@ export function compileStandardSchema(
     hasAmbiguousCodec: codecs?.areAmbiguousIn(root),
     encoder,
     prepare,
-    validate: (value) => runStandard(standard, prepare(value)),
+    validate: (value, mostIssues) => runStandard(standard, prepare(value), mostIssues),
     withoutUndeclared: (value) => (resultShape ? removeUndeclared(value, resultShape, 'result') : value),
   }
 }

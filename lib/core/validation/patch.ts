@@ -11,13 +11,14 @@ export function validatePatch(
   sent: unknown,
   contentType: string | undefined,
   queryNames: readonly string[],
+  mostIssues: number,
 ): MaybePromise<Verdict> {
   const { makesValue, outline, structure } = schema
   // A JSON Schema has no result type, so only a merge patch says that its defaults must not apply.
   const leavesOutDefaults = makesValue ? outline !== undefined : MERGE_PATCH.test(contentType ?? '')
-  if (!leavesOutDefaults || !structure) return schema.validate(sent)
+  if (!leavesOutDefaults || !structure) return schema.validate(sent, mostIssues)
   // Ajv writes defaults into what it checks.
-  return andThen(schema.validate(makesValue ? sent : structuredClone(sent)), (verdict) =>
+  return andThen(schema.validate(makesValue ? sent : structuredClone(sent), mostIssues), (verdict) =>
     verdict.issues ? verdict : { value: removeUnsentDefaults(verdict.value, sent, structure, queryNames) },
   )
 }

@@ -180,11 +180,17 @@ export class RequestInput implements Input {
     const read = this.#readAtOnce(schema, params)
     if (read) return { value: read }
     const { body } = this
-    const { patch } = this.#settings
+    const { patch, limits } = this.#settings
     const sent = isPlainRecord(body) ? this.#candidateFor(schema, body, params) : body
     return patch
-      ? validatePatch(schema, sent, this.#source.source.headers['content-type'], patch.queryNames)
-      : schema.validate(sent)
+      ? validatePatch(
+          schema,
+          sent,
+          this.#source.source.headers['content-type'],
+          patch.queryNames,
+          limits.errors + 1,
+        )
+      : schema.validate(sent, limits.errors + 1)
   }
 
   #readAtOnce({ takes }: CompiledSchema, params: DataRecord): unknown {

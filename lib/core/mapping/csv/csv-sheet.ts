@@ -67,6 +67,7 @@ function rowsOf(text: string, delimiter: string, isProbe = false): SheetRow[] {
       // A quote within a cell, as in 5" disk, is text.
       relax_quotes: true,
       to: isProbe ? 2 * MOST_PROBED : undefined,
+      skip_records_with_error: isProbe,
     })
     return records.flatMap((cells, index) => (cells.some(isFilled) ? { number: index + 1, cells } : []))
   } catch (error) {
