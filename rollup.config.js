@@ -1,14 +1,21 @@
 // Joins the compiler's files, since Node takes longer to find and link each one than to run it.
 import { readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
+import { commonJsCopy } from './scripts/commonjs.js'
+import { embeddedFiles } from './scripts/embedded-files.js'
+import { loaders } from './scripts/loaders.js'
 
-const { exports, bin } = JSON.parse(readFileSync('package.json', 'utf8'))
-const entries = [...Object.values(exports).flatMap((it) => it.default ?? []), ...Object.values(bin)]
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
 const nameOf = (entry) => /dist\/(.*)\.js$/.exec(entry)[1]
+const exported = Object.values(manifest.exports)
+  .flatMap((it) => it.default ?? [])
+  .map(nameOf)
+const entries = [...exported, ...Object.values(manifest.bin).map(nameOf)]
 
 const server = {
-  input: Object.fromEntries(entries.map(nameOf).map((name) => [name, `build/${name}.js`])),
-  external: (id) => /^[\w@]/.test(id) && !id.startsWith('build/') && id !== resolve(id),
+  input: Object.fromEntries(entries.map((name) => [name, `build/${name}.js`])),
+  external: (id) => /^[\w@]/.test(id) && !/^(?:build\/|embedded:)/.test(id) && id !== resolve(id),
+  plugins: [embeddedFiles(), loaders(manifest), commonJsCopy(exported)],
   // The compiler's helpers for decorators ask for it.
   context: 'globalThis',
   output: {
@@ -18,6 +25,7 @@ const server = {
     hoistTransitiveImports: false,
     generatedCode: 'es2015',
     manualChunks(id) {
+      if (!id.startsWith(resolve('build'))) return
       const [, folder] = /^[\\/](\w+)/.exec(id.slice(resolve('build').length))
       if (folder === 'signing') return 'signing'
       if (['core', 'fastify', 'plugin'].includes(folder)) return 'core'
@@ -27,11 +35,12 @@ const server = {
 
 const scripts = ['panel', 'views', 'openapi/docs'].map((feature) => ({
   input: `build/${feature}/browser/main.js`,
-  output: { file: `dist/${feature}/browser.js` },
+  output: { file: `build/${feature}/browser.js` },
 }))
 
 function onwarn(warning) {
   throw new Error(warning.message)
 }
 
-export default [server, ...scripts].map((bundle) => ({ ...bundle, onwarn }))
+// The scripts come first, since the server embeds them.
+export default [...scripts, server].map((bundle) => ({ ...bundle, onwarn }))

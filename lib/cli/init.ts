@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { basename, dirname, join, relative, resolve } from 'node:path'
-import { packageFolder } from '../core/runtime/package-files.js'
 import { type Command, print, UsageError } from './command.js'
+import { packageFolder } from './package-files.js'
 
 const PACKAGE = packageFolder()
 const TEMPLATE = join(PACKAGE, 'lib/cli/template')

@@ -1,8 +1,8 @@
+import SCRIPT from 'embedded:build/views/browser.js'
 import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fastifyPlugin from 'fastify-plugin'
 import { hashOf } from '../core/auth/secrets.js'
 import { checkOptions } from '../core/errors/option-checks.js'
-import { readPackageFile } from '../core/runtime/package-files.js'
 import { applicationOf } from '../fastify/restful.js'
 import { addSideRoutes } from '../fastify/side-routes.js'
 import { findViews } from './catalogue.js'
@@ -21,13 +21,12 @@ async function plugin(fastify: FastifyInstance, options: ViewsOptions): Promise<
   const application = applicationOf(fastify.restful, 'views')
   await loadPreact()
 
-  const script = readPackageFile('dist/views/browser.js')
   const folder = new TemplateFolder(options.templates)
   const settings: ViewSettings = {
     secrets: [options.secret].flat(),
     layout: options.layout ?? (await folder.find(['_layout'])) ?? Layout,
     errorPage: options.errorPage ?? (await folder.find(['_error'])) ?? ErrorPage,
-    scriptUrl: `${fastify.prefix.replace(/\/$/, '')}${path}?${hashOf(script).slice(0, 8)}`,
+    scriptUrl: `${fastify.prefix.replace(/\/$/, '')}${path}?${hashOf(SCRIPT).slice(0, 8)}`,
     login,
     ttl,
     contentSecurityPolicy,
@@ -47,7 +46,7 @@ async function plugin(fastify: FastifyInstance, options: ViewsOptions): Promise<
           reply
             .type('text/javascript; charset=utf-8')
             .header('cache-control', 'public, max-age=86400')
-            .send(script),
+            .send(SCRIPT),
       },
     ],
   )

@@ -14,7 +14,7 @@ export async function loadPreact(): Promise<void> {
     import('preact'),
     import('preact-render-to-string'),
   ]).catch((error) => {
-    if (error?.code !== 'ERR_MODULE_NOT_FOUND') throw error
+    if (!/^(?:ERR_)?MODULE_NOT_FOUND$/.test(error?.code)) throw error
     throw startupError('RK_PEER_MISSING', 'preact preact-render-to-string')
   })
   h = preact.h as typeof h

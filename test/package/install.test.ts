@@ -15,6 +15,7 @@ async function packACopy(t) {
     'README.md',
     'LICENSE',
     'lib',
+    'scripts',
     'docs',
   ]) {
     cpSync(join(ROOT, name), join(cwd, name), { recursive: true })

@@ -1,14 +1,12 @@
+import SCRIPT from 'embedded:build/openapi/docs/browser.js'
+import STYLE from 'embedded:lib/openapi/docs/docs.css'
 import { createHash } from 'node:crypto'
 import { escapeHtml } from '../../core/mapping/markup.js'
-import { readPackageFile } from '../../core/runtime/package-files.js'
 import type { OperationSection, Page, Resource, Sample } from './blocks.js'
 import { writeBlock } from './html-blocks.js'
 import { writeNavigation, writeOperationLink } from './html-navigation.js'
 
-// Inline, so that a page written to a file stands alone.
-const STYLE = readPackageFile('lib/openapi/docs/docs.css')
-const SCRIPT = readPackageFile('dist/openapi/docs/browser.js')
-
+// The style and the script are inline, so that a page written to a file stands alone.
 export const DOCS_POLICY = `default-src 'none'; style-src ${hashOf(STYLE)}; script-src ${hashOf(SCRIPT)}; base-uri 'none'`
 
 export function toHtml(page: Page, origin: string): string {
