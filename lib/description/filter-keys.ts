@@ -6,7 +6,9 @@ const READERS: Record<FilterKey, RegExp> = {
   offset: /\bgetPaginator\b/,
   limit: /\b(?:getPaginator|getCursor)\b/,
   cursor: /\bgetCursor\b/,
-  fields: /\bgetFieldsList\b|\brequestFilter\s*\.pick\b/,
+  // The last is how a minifier writes `const { requestFilter } = this`.
+  fields:
+    /\bgetFieldsList\b|\brequestFilter\s*\.pick\b|\brequestFilter:([\w$]+)[,}].*?(?<![\w$.])\1\.pick\b/s,
   sort: /\bgetSortList\b/,
   q: /\bgetSearchQuery\b/,
   filter: /\bgetFilters\b/,

@@ -5,6 +5,7 @@ import type { Rights } from '../core/auth/decorators.js'
 import type { ProcessChoice } from '../core/auth/process.js'
 import { HttpError } from '../core/errors/http-error.js'
 import { check, checkOptions, URL_PATH } from '../core/errors/option-checks.js'
+import { assertNameKept } from '../core/presenter/presenter-names.js'
 import { once } from '../core/runtime/memoize.js'
 import { Profile } from '../description/alps.js'
 import { applicationOf, type Restful } from '../fastify/restful.js'
@@ -42,6 +43,9 @@ async function plugin(fastify: FastifyInstance, options: OpenApiPluginOptions): 
   checkOptions('openapi', options, OPTIONS)
   const { path = '/openapi.json', docs = '/docs', auth, scopes, roles, ...content } = options
   const application = applicationOf(fastify.restful, 'openapi')
+  for (const { presenter, options } of application.endpoints)
+    if (!presenter.isInternal && !options.hidden && !(options.name && options.tags))
+      assertNameKept(presenter, 'the OpenAPI document')
   const profile = new Profile(content.alps)
   Reflect.set(fastify.restful, REGISTERED, content)
 

@@ -6,6 +6,7 @@ import { COUNT, checkOptions, type OptionChecks, TEXTS } from '../core/errors/op
 import { startupError } from '../core/errors/startup-error.js'
 import type { ResourceClient } from '../core/http/resource-client.js'
 import { labelOf } from '../core/presenter/action-description.js'
+import { assertNameKept } from '../core/presenter/presenter-names.js'
 import { ALPS, type AlpsSource, Profile } from '../description/alps.js'
 import type { PickDescription } from '../description/operation.js'
 import type { Restful } from '../fastify/restful.js'
@@ -57,6 +58,7 @@ function build(application: Application, selection: ToolSelection): ResourceTool
     .filter(([endpoint]) => isChosen(endpoint) && !['HEAD', 'OPTIONS'].includes(endpoint.method))
     .map(([endpoint, name]) => {
       if (endpoint.hasFastifyHooks) throw startupError('RK_TOOL_UNGUARDED', labelOf(endpoint))
+      if (!toolOptionsOf(endpoint)?.name) assertNameKept(endpoint.presenter, 'the name of a tool')
       const input = describeInput(endpoint, candidates.get(endpoint) ?? [], pick)
       return createTool(name, {
         application,

@@ -4,6 +4,7 @@ import { kebabCase } from '../core/conventions/key-case.js'
 import { isFunction } from '../core/errors/option-checks.js'
 import { startupError } from '../core/errors/startup-error.js'
 import { labelOf } from '../core/presenter/action-description.js'
+import { assertNameKept } from '../core/presenter/presenter-names.js'
 import { TEMPLATES, type TemplateOptions } from './decorators.js'
 import type { ViewsOptions } from './options.js'
 import type { Component } from './preact.js'
@@ -44,7 +45,9 @@ async function findView(
   const stem = presenter.fullName.split(':').map(kebabCase).join('/')
   const files = typeof named === 'string' ? [named] : [`${stem}/${kebabCase(action.name)}`, stem]
 
-  const template = (await resolve?.(description)) ?? (isFunction(named) ? named : await folder.find(files))
+  const resolved = await resolve?.(description)
+  if (folder.path && !resolved && !named) assertNameKept(presenter, 'the folder of templates')
+  const template = resolved ?? (isFunction(named) ? named : await folder.find(files))
   if (isFunction(template)) return { ...Object.assign({}, ...declared.toReversed()), template }
   if (template !== undefined)
     throw startupError('RK_TEMPLATE_MISSING', labelOf(plan), '"resolve" gave no function')

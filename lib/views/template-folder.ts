@@ -19,7 +19,7 @@ export class TemplateFolder {
         'RK_OPTION_INVALID',
         'views',
         'templates',
-        `a folder that exists, unlike ${this.path}`,
+        `a folder that exists, unlike ${this.path}. A folder cannot be bundled: in a bundle, give @Template the components`,
       )
   }
 

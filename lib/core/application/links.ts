@@ -94,8 +94,8 @@ export class Links {
     const routes =
       (colon < 0 ? this.#byTarget.get(target) : undefined) ??
       this.#byTarget.get(`${presenter?.fullName}:${actionNameOf(target.slice(colon + 1))}`)
-    if (!routes)
-      throw new Error(`No route leads to "${target}". Write 'Presenter:action', or the name of a route`)
-    return routes
+    if (routes) return routes
+    if (colon > 0) this.#catalogue.assertNotLost(target.slice(0, colon), from?.module, `the link "${target}"`)
+    throw new Error(`No route leads to "${target}". Write 'Presenter:action', or the name of a route`)
   }
 }

@@ -1,4 +1,5 @@
 import { startupError } from '../errors/startup-error.js'
+import { noteStandardDecoratorOn } from '../runtime/minified-names.js'
 
 // Node 20 lacks Symbol.metadata, and without it a standard method decorator cannot tell its class.
 // tsc's output reads the property; esbuild's falls back to this same registered symbol.
@@ -102,6 +103,7 @@ export class Annotation<Value> {
     if (!places.includes(kind) || (kind === 'method' && typeof name !== 'string')) {
       throw startupError('RK_DECORATOR_MISPLACED', this.#name, String(name), places.join(' or '))
     }
+    if (kind === 'class' && context) noteStandardDecoratorOn(target as object)
     const records = this.#records.get(owner) ?? new Map<string | symbol, Value[]>()
     const key = kind === 'class' ? ON_CLASS : (name as string)
     // Decorators apply from the bottom up.

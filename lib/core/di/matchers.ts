@@ -5,6 +5,7 @@ import {
   type MethodAnnotator,
 } from '../decorators/annotation.js'
 import { startupError } from '../errors/startup-error.js'
+import { hasMinifiedName } from '../runtime/minified-names.js'
 
 /** A class, or one of its methods, as a matcher sees it. */
 export interface MatchSubject {
@@ -25,8 +26,12 @@ export const match = {
   any: (): Matcher => () => true,
   startsWith:
     (prefix: string): Matcher =>
-    ({ name }) =>
-      name.startsWith(prefix),
+    ({ name, type, method }) => {
+      // Otherwise an interceptor that guards the class would be left out in silence.
+      if (method === undefined && hasMinifiedName(type))
+        throw startupError('RK_NAME_MINIFIED', name, `match.startsWith('${prefix}')`, 'use match.subclassOf')
+      return name.startsWith(prefix)
+    },
   /** The class itself counts too. */
   subclassOf:
     (parent: AnyClass): Matcher =>

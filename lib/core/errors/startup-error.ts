@@ -26,7 +26,9 @@ const CATALOGUE = {
   RK_PRESENTER_DUPLICATE: (name: string) =>
     `Two presenters are called ${name}. Rename one, or tell them apart with @Presenter({ name }) or @Presenter({ module }).`,
   RK_PRESENTER_FOLDER: (folder: string, reason: string) =>
-    `No presenters were loaded from ${folder}: ${reason}. Point "presenters" at a folder of files that export them, such as new URL('./presenters', import.meta.url).`,
+    `No presenters were loaded from ${folder}: ${reason}. Point "presenters" at a folder of files that export them, such as new URL('./presenters', import.meta.url). A folder cannot be bundled: in a bundle, list the classes.`,
+  RK_NAME_MINIFIED: (name: string, neededBy: string, otherWay: string) =>
+    `A minifier has renamed a class to "${name}", and ${neededBy} needs its real name. Set esbuild's keepNames (--keep-names), or ${otherWay}.`,
   RK_PRESENTER_FAILED: (name: string, reason: string) =>
     `${name} threw while it was being constructed: ${reason}. Keep work that needs a request in startup().`,
   RK_ACTION_DUPLICATE: (presenter: string, first: string, second: string) =>

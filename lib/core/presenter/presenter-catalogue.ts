@@ -3,6 +3,7 @@ import type { PresenterReference, ResourceRoute } from '../routing/resource-rout
 import { isRecord } from '../values/records.js'
 import { definePresenter, type PresenterDefinition } from './presenter-definition.js'
 import { type FoundPresenter, loadPresenters } from './presenter-folder.js'
+import { assertNameKept, namesLinkedFrom } from './presenter-names.js'
 import { isPresenterClass } from './resource-presenter.js'
 
 /** The presenters of one application. */
@@ -28,17 +29,31 @@ export class PresenterCatalogue {
   }
 
   private constructor(found: readonly FoundPresenter[], defaultModule: string | undefined) {
-    this.all = found.map((presenter) => definePresenter(presenter, defaultModule))
+    this.all = found.map((presenter) => definePresenter(presenter, defaultModule)).map(setApartIfMinified)
     this.defaultModule = defaultModule
     for (const presenter of this.all) {
       if (this.#byName.has(presenter.fullName))
         throw startupError('RK_PRESENTER_DUPLICATE', presenter.fullName)
       this.#byName.set(presenter.fullName, presenter)
     }
+    this.#assertNoLinkLost()
   }
 
   get names(): string[] {
     return [...this.#byName.keys()]
+  }
+
+  /** Fails if a name that no presenter has may be one that a minifier has changed. */
+  assertNotLost(name: string, module: string | undefined, neededBy: string): void {
+    if (!this.find(name, module)) for (const presenter of this.all) assertNameKept(presenter, neededBy)
+  }
+
+  /** The same for the links in the presenters' code. */
+  #assertNoLinkLost(): void {
+    if (!this.all.some(({ isNameMinified }) => isNameMinified)) return
+    for (const presenter of this.all)
+      for (const name of namesLinkedFrom(presenter))
+        this.assertNotLost(name, presenter.module, `the link to "${name}"`)
   }
 
   /** A name is looked for in `module` first, then as it stands, then in the default module. */
@@ -50,6 +65,17 @@ export class PresenterCatalogue {
     const spellings = fullNames.flatMap((it) => [it, it.replace(/Presenter$/, '')])
     return spellings.map((it) => this.#byName.get(it)).find(Boolean)
   }
+}
+
+// A minifier gives the same letter to classes of different scopes.
+function setApartIfMinified(
+  presenter: PresenterDefinition,
+  index: number,
+  all: readonly PresenterDefinition[],
+): PresenterDefinition {
+  const { fullName, isNameMinified } = presenter
+  const hasTwin = isNameMinified && all.some((it) => it !== presenter && it.fullName === fullName)
+  return hasTwin ? { ...presenter, fullName: `${fullName}-${index}` } : presenter
 }
 
 function toFound(type: unknown): FoundPresenter {

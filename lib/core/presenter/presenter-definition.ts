@@ -10,6 +10,7 @@ import {
 } from '../errors/option-checks.js'
 import { closestTo } from '../errors/spelling.js'
 import { startupError } from '../errors/startup-error.js'
+import { hasMinifiedName } from '../runtime/minified-names.js'
 import { ACTION_OPTIONS, type ActionOptions } from './action-options.js'
 import { ACTIONS, PRESENTERS, type PresenterOptions, ROUTES, type RouteDeclaration } from './decorators.js'
 import type { FoundPresenter } from './presenter-folder.js'
@@ -42,6 +43,7 @@ const PRESENTER_OPTIONS = {
 export interface PresenterDefinition {
   readonly type: PresenterClass
   readonly name: string
+  readonly isNameMinified: boolean
   readonly module: string | undefined
   /** With its module: `Admin:Users`. */
   readonly fullName: string
@@ -77,6 +79,7 @@ export function definePresenter(
   return {
     type,
     name,
+    isNameMinified: own.name === undefined && hasMinifiedName(type),
     module,
     fullName: module ? `${module}:${name}` : name,
     prefix: inherited.prefix ?? '',

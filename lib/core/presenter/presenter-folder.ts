@@ -36,6 +36,9 @@ export async function loadPresenters(folder: URL | string): Promise<FoundPresent
 
 function importFile(file: string): Promise<object> {
   return import(pathToFileURL(file).href).catch((error) => {
+    // The files of a folder that was copied beside a bundle cannot reach the package inside it.
+    if (/^Cannot find (?:package|module) 'restful-kit'/.test(error?.message))
+      throw startupError('RK_PRESENTER_FOLDER', file, 'it cannot import restful-kit')
     if (error?.code !== 'ERR_UNKNOWN_FILE_EXTENSION') throw error
     const reason =
       "Node cannot run TypeScript by itself. Use tsx, or under Vitest add 'restful-kit' to test.server.deps.inline"

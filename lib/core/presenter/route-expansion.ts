@@ -25,6 +25,7 @@ import type { ActionOptions } from './action-options.js'
 import { fillingsOf, type Placeholders } from './action-template.js'
 import type { PresenterCatalogue } from './presenter-catalogue.js'
 import type { ActionDefinition, PresenterDefinition } from './presenter-definition.js'
+import { assertNameKept } from './presenter-names.js'
 
 /** One method and one mask that lead to one action. No name in it is left for a request to supply. */
 export interface ExpandedRoute {
@@ -60,7 +61,9 @@ export function expandDecorators(
   return presenter.actions.flatMap((action) =>
     action.routes.map(({ method, mask: source, options }) => {
       const names = { ...namesOf(presenter), action: kebabCase(action.name) }
-      const mask = withNames(parseMask(source, [...prefixes, presenter.prefix]), names)
+      const general = parseMask(source, [...prefixes, presenter.prefix])
+      if (parameterNames(general).includes('presenter')) assertNameKept(presenter, `the route "${source}"`)
+      const mask = withNames(general, names)
       if (!mask) {
         const reason = `${presenter.type.name}.${action.methodName} does not fit its <module>, <presenter> or <action>. Put the presenter in a module, or change the mask`
         throw startupError('RK_ROUTE_UNUSED', source, reason)
@@ -79,6 +82,7 @@ export function expandRoute(
   const target = readTarget(route)
   const named = target.presenter === undefined ? undefined : catalogue.find(target.presenter)
   if (target.presenter !== undefined && !named) {
+    catalogue.assertNotLost(String(target.presenter), undefined, `the route "${route.mask}"`)
     throw unused(`there is no presenter "${target.presenter}". Name one of: ${catalogue.names.join(', ')}`)
   }
 
@@ -107,6 +111,13 @@ export function expandRoute(
       return reach(presenter, method, template, needsId ? withRequired(mask, 'id') : mask)
     }),
   )
+
+  if (has('presenter')) {
+    // With a pattern, as in <presenter articles|users>, a renamed presenter gets no route at all.
+    const isPlain = ({ routes }: ActionDefinition): boolean => routes.length === 0
+    for (const presenter of presenters.filter(({ actions }) => actions.some(isPlain)))
+      assertNameKept(presenter, `the route "${route.mask}"`)
+  }
 
   // A CrudRoute offers five methods for a presenter to pick from; a dictionary of the user's means each entry.
   const isReached = ([method]: [HttpMethod, string]): boolean => expanded.some((it) => it.method === method)
