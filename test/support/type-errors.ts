@@ -2,8 +2,8 @@ import assert from 'node:assert/strict'
 import { run, TSC } from './projects.js'
 
 /** What the compiler says of the project in a folder. */
-export async function typeErrors(cwd) {
-  const { output } = await run(process.execPath, [TSC, '-p', '.', '--pretty', 'false'], { cwd })
+export async function typeErrors(cwd, { tsc = TSC, project = '.' } = {}) {
+  const { output } = await run(process.execPath, [tsc, '-p', project, '--pretty', 'false'], { cwd })
   return output
     .split(/\n(?=\S)/)
     .filter((text) => text.trim())
