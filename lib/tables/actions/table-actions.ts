@@ -16,6 +16,11 @@ export interface TableAction extends Pick<GeneratedAction, 'requires' | 'omits'>
   run(table: ServedTable, presenter: ResourcePresenter, argument: Row): Promise<unknown>
 }
 
+export interface NamedAction extends TableAction {
+  /** The table whose rows it reads or writes. */
+  targetOf(table: ServedTable): ServedTable
+}
+
 /** The rows that a group of actions is for: those of the table itself, or of a relation under one of its rows. */
 interface Collection {
   /** The end of its actions' names. */
@@ -28,7 +33,7 @@ interface Collection {
 }
 
 /** By their names, such as `readComments`. */
-export function actionsOf({ options }: Table): [string, TableAction][] {
+export function actionsOf({ options }: Table): [string, NamedAction][] {
   const own: Collection = {
     suffix: '',
     parents: [],
@@ -54,7 +59,7 @@ export function actionsOf({ options }: Table): [string, TableAction][] {
 function named(
   actions: Record<string, TableAction>,
   { suffix, item, targetOf }: Collection,
-): [string, TableAction][] {
+): [string, NamedAction][] {
   // The input schema would answer an id that no row could have with a 422.
   const withIdCheck = (table: ServedTable, options: Options): Options => ({
     ...options,
@@ -68,7 +73,7 @@ function named(
       const options = action.describe(table)
       return options && verb !== 'Read' ? withIdCheck(table, options) : options
     }
-    return [verb.toLowerCase() + suffix, { ...action, describe }]
+    return [verb.toLowerCase() + suffix, { ...action, describe, targetOf }]
   })
 }
 
@@ -81,6 +86,7 @@ function readingAction({ parents, item, targetOf, relationOf }: Collection, isSi
       output: outputOf(targetOf(table), isSingle ? 'row' : 'rowOrList'),
       list: listOf(targetOf(table)),
       requestFilter: isSingle ? ['fields'] : undefined,
+      withCsv: true,
     }),
     run(table, { identity, requestFilter }, params) {
       const [target, relation, list] = [targetOf(table), relationOf(table), readList(requestFilter)]
@@ -115,7 +121,13 @@ function writingActions({
       const input = targetOf(table).options[role]
       const summary = `${verb} ${rowLabelOf(table, relationOf(table))}`
       return (
-        input && { summary, input, output: outputOf(targetOf(table), 'row'), pathFields: pathFieldsOf(table) }
+        input && {
+          summary,
+          input,
+          output: outputOf(targetOf(table), 'row'),
+          pathFields: pathFieldsOf(table),
+          withCsv: true,
+        }
       )
     }
   const writerFor = async (table: ServedTable, { identity }: ResourcePresenter): Promise<Writer> => {
