@@ -131,8 +131,18 @@ test('what spreadsheets save reads as the clean file does', async (t) => {
     `Prices,,\r\n,,\r\n${sheet(',')}`,
     sheet(',', '\r\n\r\n', [' Product Name', 'PRICE', 'note']),
     sheet(',', ',,\r\n'),
+    sheet(', '),
+    sheet(' ; '),
+    sheet('\t '),
+    sheet(', ', '\n', ['"product_name"', '"price"', '"note"']),
   ])
     assert.deepEqual((await api.post('/it', text, CSV)).json(), expected, String(text))
+})
+
+test('spaces are text under a plain header, and a blank cell is empty unless it is for text', async (t) => {
+  const api = await reader(t)
+  const response = await api.post('/it', 'product_name,price,note,tags\n a ,1, , \n', CSV)
+  assert.deepEqual(response.json(), [{ product_name: ' a ', price: 1, note: ' ' }])
 })
 
 test('what is written reads back the same', async (t) => {

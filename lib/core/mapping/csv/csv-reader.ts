@@ -70,7 +70,7 @@ export class CsvBody implements GuidedBody {
 
   #valueOf(cell: string, { guide, isOptional, heading, path }: Field, row: number): unknown {
     // The members of an object that is null are all empty.
-    if (cell === '')
+    if (cell === '' || (guide && !guide.takesText && !isFilled(cell)))
       return guide?.takesNull && path.length === 1 ? null : isOptional || path.length > 1 ? undefined : ''
     const isJson = guide && !guide.takesText && (guide.isList || guide.isObject) && /^\s*[[{]/.test(cell)
     if (!isJson) return unescapeFormula(cell)

@@ -27,7 +27,8 @@ export function readSheet(whole: string, isKnown: IsKnown): Sheet | undefined {
   const [line = '', named] = NAMED_DELIMITER.exec(whole) ?? []
   const text = whole.slice(line.length)
   const delimiter = named ?? guessDelimiter(text, isKnown)
-  const rows = rowsOf(text, delimiter)
+  const probed = rowsOf(text, delimiter, { isProbe: true })
+  const rows = rowsOf(text, delimiter, { trim: isPadded(probed[findHeader(probed, isKnown).index]) })
   const start = findHeader(rows.slice(0, MOST_PROBED), isKnown).index
   const header = rows[start]
   return header && { header, rows: rows.slice(start + 1) }
@@ -36,7 +37,7 @@ export function readSheet(whole: string, isKnown: IsKnown): Sheet | undefined {
 function guessDelimiter(text: string, isKnown: IsKnown): string {
   const scores = DELIMITERS.map((delimiter) => {
     try {
-      return findHeader(rowsOf(text, delimiter, true), isKnown).score
+      return findHeader(rowsOf(text, delimiter, { isProbe: true }), isKnown).score
     } catch {
       return -1
     }
@@ -58,10 +59,17 @@ function findHeader(rows: readonly SheetRow[], isKnown: IsKnown): { index: numbe
   return { index, score: 2 * most + (width > 1 ? shareOf(width) + Math.min(width, 999) / 1e5 : 0) }
 }
 
-function rowsOf(text: string, delimiter: string, isProbe = false): SheetRow[] {
+/** Under a header such as `a, b`, the spaces around a cell are layout. Elsewhere they are its text. */
+function isPadded(header: SheetRow | undefined): boolean {
+  const later = header?.cells.slice(1).filter(isFilled) ?? []
+  return later.length > 0 && later.every((it) => it.startsWith(' '))
+}
+
+function rowsOf(text: string, delimiter: string, { isProbe = false, trim = false }): SheetRow[] {
   try {
     const records: string[][] = library().parse(text, {
       delimiter,
+      trim,
       record_delimiter: ['\r\n', '\n', '\r'],
       relax_column_count: true,
       // A quote within a cell, as in 5" disk, is text.
