@@ -55,7 +55,21 @@ export const TARGETS = {
   xml: body('application/xml', [
     '<?xml version="1.0" encoding="UTF-8"?><r><note>a&amp;&#233;<![CDATA[b]]></note><lines><count>1</count></lines><!-- c --><extra><item key="a">1</item></extra></r>',
     '<r xmlns:a="b" a:c="d"><item/><item>1</item>text</r>',
+    '<a:r xmlns:a="b" xmlns:i="http://www.w3.org/2001/XMLSchema-instance" note="x"><a:lines><line count="1"/></a:lines><due_at i:nil="true"/></a:r>',
   ]),
+  csv: {
+    seeds: [
+      'note,due_at,lines,extra.a\r\n"a ""b"" c",2026-01-01,"[{""count"":1}]",1.5\r\n',
+      "sep=;\nOrders\n\nNote; Due At\n'=1; \n",
+    ],
+    run: (app, payload, pick) =>
+      app.inject({
+        method: 'POST',
+        url: pick(['/sheet', '/sheet/orders']),
+        payload,
+        headers: { 'content-type': 'text/csv' },
+      }),
+  },
   form: body('application/x-www-form-urlencoded', FORMS),
   multipart: body('multipart/form-data; boundary=b', [
     `${PART('lines[0][count]', '\r\n\r\n1')}${PART('f', '; filename="a.txt"\r\nContent-Type: text/plain\r\n\r\nx')}--b--\r\n`,

@@ -3,6 +3,7 @@ import { h } from 'preact'
 import {
   Auth,
   GET,
+  Mime,
   POST,
   ResourcePresenter,
   restful,
@@ -31,6 +32,12 @@ class IntakePresenter extends ResourcePresenter {
   }
   @POST('orders', { input: Order }) order(order) {
     return order
+  }
+  @POST('sheet', { produces: Mime.CSV }) sheet() {
+    return this.input.body
+  }
+  @POST('sheet/orders', { produces: Mime.CSV, input: z.array(Order) }) sheetOrders(orders) {
+    return orders
   }
   @GET('list') list() {
     const filter = this.requestFilter
