@@ -145,6 +145,35 @@ test('spaces are text under a plain header, and a blank cell is empty unless it 
   assert.deepEqual(response.json(), [{ product_name: ' a ', price: 1, note: ' ' }])
 })
 
+test('no row of data is taken for a title or a header', async (t) => {
+  const api = await reader(t, z.array(z.object({ title: z.string(), price: z.number().optional() })))
+  for (const text of [
+    'Name,Cost\nmilk,1\ntitle,3\nrice,4',
+    'Name\nmilk\ntitle\nrice',
+    'Milk,2',
+    '{"code":500}',
+  ])
+    assertError(await api.post('/it', text, CSV), 400, /row 1.*no heading names a field.*title,price/)
+  assertError(await api.post('/it', 'title\nfirst\ntitle,price\nx,1', CSV), 400, /row 3.*has no heading/)
+  for (const above of ['Price,\n', 'Price\n\n', 'Shop\nMay\n', 'Made by,Ann\nOn,Monday\n'])
+    assert.deepEqual((await api.post('/it', `${above}title,price\nx,1`, CSV)).json(), [
+      { title: 'x', price: 1 },
+    ])
+
+  const free = await serveAction(t, ({ input }) => input.body, { route: { consumes: Mime.CSV } })
+  assertError(await free.post('/it', 'name\nSmith, John\nDoe, Jane', CSV), 400, /row 2.*has no heading/)
+  assert.deepEqual((await free.post('/it', 'name\na;b\nc;d', CSV)).json(), [{ name: 'a;b' }, { name: 'c;d' }])
+})
+
+test('an empty member of an object that has other values is read as any empty cell is', async (t) => {
+  const maker = z.object({ name: z.string(), note: z.string().nullable(), age: z.int() }).optional()
+  const api = await reader(t, z.array(z.object({ id: z.int(), maker })))
+  assert.deepEqual((await api.post('/it', 'id,maker.name,maker.note,maker.age\n1,,,3\n2,,,', CSV)).json(), [
+    { id: 1, maker: { name: '', note: null, age: 3 } },
+    { id: 2 },
+  ])
+})
+
 test('what is written reads back the same', async (t) => {
   let rows
   const [source, target] = [await writer(t, () => rows), await reader(t)]

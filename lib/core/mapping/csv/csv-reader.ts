@@ -1,5 +1,5 @@
 import { HttpError } from '../../errors/http-error.js'
-import { type DataRecord, getOwn, isPlainRecord, setOwn } from '../../values/records.js'
+import { type DataRecord, getOwn, isPlainRecord, setOwn, valueAt } from '../../values/records.js'
 import { forbiddenKey } from '../form-tree.js'
 import { type Guide, type GuidedBody, JsonValue } from '../guide.js'
 import { parseJson } from '../json.js'
@@ -33,6 +33,12 @@ export class CsvBody implements GuidedBody {
     if (!sheet) return isOneRow ? {} : []
     if (sheet.header.cells.length > this.#limits.keys) throw pastLimit('keys', this.#limits)
     const fields = fieldsOf(sheet.header, row)
+    if (row?.names?.length && !row.isDictionary && !fields.some((it) => it?.guide))
+      throw malformed(
+        `no heading names a field. Start with a row such as ${row.names.join(',')}`,
+        sheet.header.number,
+        0,
+      )
     this.#last = { sheet, fields, isOneRow }
     if (isOneRow && sheet.rows.length !== 1)
       throw new HttpError(
@@ -54,6 +60,7 @@ export class CsvBody implements GuidedBody {
 
   #recordOf({ number, cells }: SheetRow, fields: readonly (Field | undefined)[]): DataRecord {
     const record: DataRecord = {}
+    const empty: Field[] = []
     for (const [index, cell] of cells.entries()) {
       const field = fields[index]
       if (!field && isFilled(cell))
@@ -62,16 +69,19 @@ export class CsvBody implements GuidedBody {
           number,
           index,
         )
-      const value = field && this.#valueOf(cell, field, number)
-      if (field && value !== undefined) setAt(record, field.path, value)
+      if (!field) continue
+      if (cell === '' || (field.guide && !field.guide.takesText && !isFilled(cell))) empty.push(field)
+      else setAt(record, field.path, this.#valueOf(cell, field, number))
+    }
+    for (const { path, guide, isOptional } of empty) {
+      // The members of an object that is null are all empty.
+      if (!isPlainRecord(valueAt(record, path.slice(0, -1)))) continue
+      if (guide?.takesNull || !isOptional) setAt(record, path, guide?.takesNull ? null : '')
     }
     return record
   }
 
-  #valueOf(cell: string, { guide, isOptional, heading, path }: Field, row: number): unknown {
-    // The members of an object that is null are all empty.
-    if (cell === '' || (guide && !guide.takesText && !isFilled(cell)))
-      return guide?.takesNull && path.length === 1 ? null : isOptional || path.length > 1 ? undefined : ''
+  #valueOf(cell: string, { guide, heading, path }: Field, row: number): unknown {
     const isJson = guide && !guide.takesText && (guide.isList || guide.isObject) && /^\s*[[{]/.test(cell)
     if (!isJson) return unescapeFormula(cell)
     try {

@@ -45,18 +45,34 @@ function guessDelimiter(text: string, isKnown: IsKnown): string {
   return DELIMITERS[scores.indexOf(Math.max(...scores))] as string
 }
 
-/** The row that names the most fields, or else the first that is as wide as most are. Above it is a title. */
+/** Above the header is a title. Rows that may be data are never taken for one. */
 function findHeader(rows: readonly SheetRow[], isKnown: IsKnown): { index: number; score: number } {
-  const counts = rows.map(({ cells }) => cells.filter(isKnown).length)
-  const widths = rows.map(({ cells }) => cells.length)
-  const shareOf = (width: number): number => widths.filter((it) => it === width).length / widths.length
-  const usual = widths.reduce((best, it) => ((shareOf(it) - shareOf(best) || it - best) > 0 ? it : best), 0)
-  const isWide = ({ cells }: SheetRow): boolean => cells.length >= usual && cells.filter(isFilled).length > 1
-  const most = Math.max(0, ...counts)
-  const index = most > 0 ? counts.indexOf(most) : Math.max(0, rows.findIndex(isWide))
+  const knownIn = (row: SheetRow | undefined): number => row?.cells.filter(isKnown).length ?? 0
+  const followsTitle = (row: SheetRow, index: number): boolean => {
+    const above = rows.slice(0, index)
+    const isSetApart = row.number > (above.at(-1)?.number ?? row.number) + 1
+    const [known, width] = [knownIn(row), widthOf(row)]
+    if (known === 0)
+      return (
+        index > 0 &&
+        above.every((it) => widthOf(it) < width && (isSetApart || (widthOf(it) === 1 && it.cells.length > 1)))
+      )
+    if (above.some((it) => knownIn(it) > 0 && (widthOf(it) > 1 || it.cells.length === 1) && !isSetApart))
+      return false
+    const areTitles = above.every((it) => widthOf(it) === 1) && (width > 1 || index === 1)
+    return index === 0 || isSetApart || known > 1 || areTitles
+  }
+  const candidates = rows.filter(followsTitle)
+  const most = Math.max(0, ...candidates.map(knownIn))
+  const index = Math.max(0, rows.indexOf(candidates.find((it) => knownIn(it) === most) as SheetRow))
   // Of two delimiters that fit, the one that cuts rows into the more even, and then the more, cells.
-  const width = widths[index] ?? 0
-  return { index, score: 2 * most + (width > 1 ? shareOf(width) + Math.min(width, 999) / 1e5 : 0) }
+  const width = rows[index]?.cells.length ?? 0
+  const share = rows.filter(({ cells }) => cells.length === width).length / rows.length
+  return { index, score: 2 * most + (width > 1 ? share + Math.min(width, 999) / 1e5 : 0) }
+}
+
+function widthOf({ cells }: SheetRow): number {
+  return cells.filter(isFilled).length
 }
 
 /** Under a header such as `a, b`, the spaces around a cell are layout. Elsewhere they are its text. */
