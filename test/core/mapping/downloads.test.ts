@@ -99,7 +99,7 @@ test('bytes, a stream of known size, a Blob and a file give any one range', asyn
 })
 
 test('a stream that is not of its stated size breaks the connection', async (t) => {
-  for (const size of [9, 11]) {
+  for (const size of [5, 9, 11]) {
     const api = await serveAction(t, () => new Media(Readable.from(['01234', '56789']), undefined, { size }))
     const response = fetch(`${await api.listen()}/it`)
     await assert.rejects(response.then((it) => (it.ok ? it.text() : Promise.reject(new Error('Refused')))))

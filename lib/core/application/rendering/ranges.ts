@@ -99,13 +99,17 @@ async function* exactly(
   isToEnd: boolean,
 ): AsyncGenerator<Uint8Array> {
   let position = -skipped
+  // Once it has the last bytes, a client takes the download for whole.
+  let last: Uint8Array | undefined
   for await (const given of source) {
     const chunk = typeof given === 'string' ? Buffer.from(given) : given
     const part = chunk.subarray(Math.max(0, -position), Math.max(0, length - position))
     position += chunk.length
     if (isToEnd && position > length) throw new Error('The content is longer than its size')
-    if (part.length > 0) yield part
+    if (isToEnd && position === length && part.length > 0) last = part
+    else if (part.length > 0) yield part
     if (!isToEnd && position >= length) return
   }
   if (position < length) throw new Error('The content is shorter than its size')
+  if (last) yield last
 }
