@@ -1,4 +1,4 @@
-type Pair = [name: string, value: string | Blob]
+type Pair = [name: string, value: string | Blob | null]
 
 /** A path such as `/articles/{id}`, with its values in place. */
 export function fillPath(template: string, params: Readonly<Record<string, unknown>> = {}): string {
@@ -14,20 +14,39 @@ export function fillPath(template: string, params: Readonly<Record<string, unkno
 
 /** With its `?`, or empty. */
 export function toSearch(query: object = {}): string {
-  const search = String(new URLSearchParams(pairsOf(query) as [string, string][]))
+  const search = String(new URLSearchParams(pairsOf(query).map(([name, value]) => [name, textOf(value)])))
   return search && `?${search}`
 }
 
 /** JSON, or a multipart form where the data holds a file. It sets the type that `fetch` would not. */
 export function toBody(data: unknown, headers: Headers): RequestInit['body'] {
   if (data === undefined || data instanceof Blob || data instanceof FormData) return data
-  if (holdsFile(data)) {
-    const form = new FormData()
-    for (const [name, value] of pairsOf(data as object)) form.append(name, value)
-    return form
-  }
+  if (holdsFile(data)) return toMultipart(pairsOf(data as object), headers)
   if (!headers.has('content-type')) headers.set('content-type', 'application/json')
-  return JSON.stringify(data)
+  const isJson = /[/+]json\b/i.test(headers.get('content-type') as string)
+  return typeof data === 'string' && !isJson ? data : JSON.stringify(data)
+}
+
+// FormData would change line breaks and the quotes in a file's name, and has no null.
+function toMultipart(pairs: readonly Pair[], headers: Headers): Blob {
+  const boundary = crypto.getRandomValues(new Uint32Array(4)).join('-')
+  const quoted = (text: string): string =>
+    `"${text.replace(/["\\]/g, '\\$&').replace(/[\r\n]/g, encodeURIComponent)}"`
+  const headersOf = (value: Pair[1]): string => {
+    if (!(value instanceof Blob)) return value === null ? '\r\nContent-Type: application/json' : ''
+    const { name = 'blob', type } = value as Partial<File>
+    return `; filename=${quoted(name)}\r\nContent-Type: ${type || 'application/octet-stream'}`
+  }
+  headers.set('content-type', `multipart/form-data; boundary=${boundary}`)
+  // An action that takes its file as a stream needs the fields first.
+  const parts = [...pairs]
+    .sort(([, a], [, b]) => Number(a instanceof Blob) - Number(b instanceof Blob))
+    .flatMap(([name, value]) => [
+      `--${boundary}\r\nContent-Disposition: form-data; name=${quoted(name)}${headersOf(value)}\r\n\r\n`,
+      value ?? '',
+      '\r\n',
+    ])
+  return new Blob([...parts, `--${boundary}--\r\n`])
 }
 
 function holdsFile(value: unknown): boolean {
@@ -39,7 +58,7 @@ function pairsOf(data: object, outer?: string): Pair[] {
   return Object.entries(data).flatMap(([key, value]): Pair[] => {
     const name = outer === undefined ? key : `${outer}[${key}]`
     if (value === undefined) return []
-    if (value instanceof Blob) return [[name, value]]
+    if (value instanceof Blob || value === null) return [[name, value]]
     if (!isNested(value)) return [[name, textOf(value)]]
     // The server reads empty text as an empty list.
     return Array.isArray(value) && value.length === 0 ? [[name, '']] : pairsOf(value, name)

@@ -70,6 +70,14 @@ test('a table’s queries are typed, its result follows them, and the file needs
   assert.doesNotMatch(readFileSync(join(cwd, 'api.ts'), 'utf8'), /^(?:import|export const)|health/m)
 })
 
+test('a CSV import takes a Blob, and a large upload a file beside its fields', async (t) => {
+  const errors = await typeErrors(await project(t, 'files.ts', 'files-use.ts'))
+  assert.deepEqual(
+    errors.map(({ line }) => line),
+    ['[{ title', '{ file } }'].map((it) => lineOf(fixture('files-use.ts'), it)),
+  )
+})
+
 test('the command overwrites no file of the user’s, and says what --check needs', async (t) => {
   const cwd = scratchFolder(t, { 'app.ts': fixture('app.ts') }, { insideProject: true })
   const refused = await restful(cwd, 'types', '--out', 'app.ts')

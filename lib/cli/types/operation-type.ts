@@ -69,9 +69,20 @@ export class OperationTypes {
         .flat()
         .some(({ type }) => type === 'array')
       const isRequired = isList || propertiesOf(body).some((it) => it.isRequired)
-      members.push({ name: 'body', type: this.#type(body), isRequired })
+      members.push({ name: 'body', type: this.#body(body, operation), isRequired })
     }
     return objectType(members)
+  }
+
+  /** The client sends data as JSON or as a form. Any other format is a `Blob`, which knows its type. */
+  #body(body: Bundle, { endpoint: { options, input } }: Operation): string {
+    const data = this.#type(body)
+    if (data === 'unknown') return data
+    if (options.upload) return `((${data}) & { file?: Blob }) | Blob`
+    const types = input.formats.readableTypes
+    if (!types.includes(Mime.JSON) && !types.includes('multipart/form-data')) return 'Blob'
+    const isAskedFor = [options.consumes, options.produces].flat().includes(Mime.CSV)
+    return isAskedFor && types.includes(Mime.CSV) ? `${data} | Blob` : data
   }
 
   #parameter(parameter: Parameter, operation: Operation): Member[] {

@@ -102,7 +102,7 @@ export class RequestBody {
 
   /** Whether it is an upload, a file by itself, or of a type that only an action could read. */
   get holdsFiles(): boolean {
-    return isRaw(this.mapper) || [MULTIPART, Mime.FILE, Mime.DATA_URL].includes(this.type)
+    return isRaw(this.mapper) || this.#isBareFile || [MULTIPART, Mime.FILE, Mime.DATA_URL].includes(this.type)
   }
 
   get needsClosing(): boolean {
@@ -145,7 +145,7 @@ export class RequestBody {
   parseRead(): MaybePromise<ParsedBody> {
     return (
       this.parsed ??
-      (this.#bytes && this.mapper === jsonMapper && !this.#isStillEncoded
+      (this.#bytes && this.mapper === jsonMapper && !this.#isStillEncoded && !this.#isBareFile
         ? this.#map(this.#bytes)
         : this.parse())
     )
@@ -212,7 +212,16 @@ export class RequestBody {
   }
 
   get #isUpload(): boolean {
-    return this.mapper === multipartMapper || (this.#settings.upload !== undefined && isRaw(this.mapper))
+    return this.mapper === multipartMapper || this.#isBareFile
+  }
+
+  /** Under `upload`, a body is the file, unless it is a form, or data for which the action declares fields. */
+  get #isBareFile(): boolean {
+    const { upload, isValidated } = this.#settings
+    if (!upload) return false
+    return (
+      isRaw(this.mapper) || !(isValidated || this.type === MULTIPART || this.type.endsWith('form-urlencoded'))
+    )
   }
 
   /** Unless its bytes have been asked for, an upload is parsed as it comes. */

@@ -6,10 +6,10 @@ import { request } from 'node:http'
 import { buffer } from 'node:stream/consumers'
 import { test } from 'node:test'
 import { setTimeout as delay } from 'node:timers/promises'
-import { HttpError, Rule, SignatureAuthentication } from 'restful-kit'
+import { HttpError, POST, ResourcePresenter, Rule, SignatureAuthentication } from 'restful-kit'
 import { signedFetch } from 'restful-kit/client'
 import { z } from 'zod'
-import { assertError, failuresOf, serveAction } from '../../support/api.js'
+import { assertError, failuresOf, serve, serveAction } from '../../support/api.js'
 import { scratchFolder } from '../../support/projects.js'
 
 const MULTIPART = { 'content-type': 'multipart/form-data; boundary=b' }
@@ -183,6 +183,24 @@ test('onto the disk: files go after a refusal and when the client leaves, and a 
     assert.deepEqual([code, message], [413, 'An uploaded file is larger than the limit of 1000 bytes'])
   }
   await untilEmpty(folder)
+})
+
+test('a bare JSON or XML body is the file, unless the action declares fields', async (t) => {
+  const upload = { to: 'disk', limit: 5_000_000 }
+  const action = ({ input }) => [input.files.map(({ size }) => size), input.data.title ?? null]
+  class ItPresenter extends ResourcePresenter {
+    @POST('it', { upload }) create() {
+      return action(this)
+    }
+  }
+  const plain = await serve(t, { presenters: [ItPresenter] })
+  for (const type of ['application/json', 'application/xml'])
+    assert.deepEqual((await plain.post('/it', ' '.repeat(2e6), { 'content-type': type })).json(), [
+      [2e6],
+      null,
+    ])
+  const declared = await serveAction(t, action, { route: { upload, input: z.object({ title: z.string() }) } })
+  assert.deepEqual((await declared.post('/it', { title: 'A' })).json(), [[], 'A'])
 })
 
 test('onto the disk: a signature covers a file above the usual limit', async (t) => {

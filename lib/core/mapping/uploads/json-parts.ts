@@ -39,9 +39,14 @@ export function withJsonParts(
       for (const [name, parts] of byName) {
         const path = splitName(name.replace(/\[\]$/, ''))
         const guide = path.reduce<Guide | undefined>(
-          (it, key) => (/^\d+$/.test(key) ? it?.item : it?.member(key)),
+          (it, key) => (/^\d+$/.test(key) ? it?.item : (it?.member(key) ?? it?.others)),
           root,
         )
+        // The typed client's null, which a form could not tell from empty text.
+        if (parts.every((it) => 'text' in it && it.text === '')) {
+          if (guide?.takesNull) place(data, path, new JsonValue(null), parts.length, name)
+          continue
+        }
         if (!guide || guide.takesText || guide.takesFile || !(guide.isObject || guide.isList)) continue
         const values = parts.map((it) => parsePart(it, path.length, limits))
         const isWhole = values.length === 1 && (guide.isList !== true || Array.isArray(values[0]))
