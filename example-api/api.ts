@@ -1,10 +1,9 @@
 import type { FastifyInstance } from 'fastify'
-import { CrudRoute, defineModule, MemoryStore, restful } from 'restful-kit'
+import { CrudRoute, defineModule, restful } from 'restful-kit'
 import { hypermediaModule } from 'restful-kit/hypermedia'
 import { mcp } from 'restful-kit/mcp'
 import { oauth2Server } from 'restful-kit/oauth2'
 import { openapi } from 'restful-kit/openapi'
-import { RedisStore } from 'restful-kit/redis'
 import { tablesModule } from 'restful-kit/tables'
 import { views } from 'restful-kit/views'
 import { articles, comments } from './articles/tables.js'
@@ -15,6 +14,7 @@ import { Editors } from './auth/editors.js'
 import { loadSecrets } from './auth/secrets.js'
 import type { Config } from './config.js'
 import { Connection, databaseModule } from './database/database.js'
+import { openStore } from './database/store.js'
 import { WritesModule } from './writes.js'
 
 declare module 'restful-kit' {
@@ -28,7 +28,7 @@ const PROFILE = new URL('profile.json', import.meta.url)
 
 export async function publishingApi(app: FastifyInstance, config: Config): Promise<void> {
   const secrets = await loadSecrets(config)
-  const store = config.REDIS_URL ? new RedisStore(config.REDIS_URL) : new MemoryStore()
+  const store = await openStore(app, config)
   const model = tokenModel(store, secrets, config.REDIRECT_URI)
   const editors = new Editors(store, secrets.EDITOR_PASSWORD)
 

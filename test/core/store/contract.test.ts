@@ -4,6 +4,8 @@ import { setTimeout as delay } from 'node:timers/promises'
 import { Redis } from 'ioredis'
 import { MemoryStore } from 'restful-kit'
 import { RedisStore } from 'restful-kit/redis'
+import { SqlStore } from 'restful-kit/sql'
+import { ENGINES } from '../../support/databases.js'
 import { startRedis, WITH_REDIS } from '../../support/redis.js'
 
 const STORES = {
@@ -20,10 +22,16 @@ const STORES = {
   },
 }
 
+const NEEDED = {}
+for (const engine of ENGINES) {
+  NEEDED[`SqlStore on ${engine.name}`] = engine.needed
+  STORES[`SqlStore on ${engine.name}`] = async (t) => new SqlStore((await engine.create(t)).db).ready()
+}
+
 const fifty = (work) => Promise.all(Array.from({ length: 50 }, (_, index) => work(index)))
 
 for (const [name, open] of Object.entries(STORES)) {
-  describe(name, name.startsWith('Redis') ? WITH_REDIS : {}, () => {
+  describe(name, name.startsWith('Redis') ? WITH_REDIS : (NEEDED[name] ?? {}), () => {
     test('keeps, replaces and deletes any text', async (t) => {
       const store = await open(t)
       await store.set('a b\r\n*', 'kůň\0🐴', 60)

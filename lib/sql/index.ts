@@ -1,0 +1,1 @@
+export { SqlStore, type SqlStoreOptions } from './sql-store.js'
