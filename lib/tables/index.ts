@@ -11,3 +11,4 @@ export {
 export { injectRows } from './inject-rows.js'
 export { type TablesOptions, tablesModule } from './module.js'
 export type { Rows, RowsUser } from './rows/rows.js'
+export { type SqlFile, type SqlFileOptions, sqlFile } from './sql-file/sql-file.js'

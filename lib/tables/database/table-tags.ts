@@ -9,8 +9,27 @@ const CHANGES_NOTHING = /^\s*(?:select|begin|start|commit|rollback|savepoint|rel
 
 const writtenBy = new WeakMap<OperationNode, string[]>()
 
+/** What is known of a statement that is only text. Without `tables`, it may touch any. */
+interface Effects {
+  readonly isRead: boolean
+  readonly tables: readonly string[] | undefined
+}
+
+const declared = new WeakMap<OperationNode, Effects>()
+
+export function declareEffects(compiled: CompiledQuery, { isRead, tables }: Effects): CompiledQuery {
+  const names = tables?.map((it) => it.slice(it.lastIndexOf('.') + 1).toLowerCase())
+  declared.set(compiled.query, { isRead, tables: names })
+  return compiled
+}
+
 /** `known` has the tables that are not views, in lower case. */
 export function tagsOfRead({ query }: CompiledQuery, known: ReadonlySet<string>): string[] {
+  const effects = declared.get(query)
+  if (effects) {
+    const { tables } = effects
+    return [EVERY_TABLE, ...(tables?.every((name) => known.has(name)) ? tables.map(tagOf) : [ANY_WRITE])]
+  }
   const nodes = nodesIn(query)
   const names = tablesAmong(nodes)
   const hidesTable = (node: OperationNode): boolean =>
@@ -22,6 +41,9 @@ export function tagsOfRead({ query }: CompiledQuery, known: ReadonlySet<string>)
 
 /** Empty for a query that changes nothing. */
 export function tagsOfWrite({ query, sql }: CompiledQuery): readonly string[] {
+  const effects = declared.get(query)
+  if (effects?.isRead) return []
+  if (effects) return effects.tables ? [ANY_WRITE, ...effects.tables.map(tagOf)] : [EVERY_TABLE]
   if (CHANGES_NOTHING.test(sql)) return []
   const tags = writtenBy.get(query) ?? tagsOfChange(query)
   writtenBy.set(query, tags)
