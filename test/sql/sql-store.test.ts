@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict'
+import { hash } from 'node:crypto'
 import { describe, test } from 'node:test'
 import { setTimeout as delay } from 'node:timers/promises'
 import { CamelCasePlugin, Kysely, PostgresDialect, sql } from 'kysely'
@@ -87,6 +88,20 @@ test('an outage or an exhausted pool is a 503, after which service resumes', POS
   await assert.rejects(store.get('a'), { statusCode: 503 })
   await server.restart()
   assert.equal(await store.get('a'), 'kept')
+})
+
+test('a table in its first format is read', async (t) => {
+  const { db } = await SQLITE.create(t)
+  const [text, count] = ['text', 'count'].map((key) => hash('sha256', key, 'base64url'))
+  await sql`create table restful_store
+    (key_hash text not null primary key, content blob, counter bigint, expires_at bigint not null)`.execute(
+    db,
+  )
+  await sql`insert into restful_store values
+    ('format', null, 1, 9007199254740991), (${text}, x'c5be', null, 4e12), (${count}, null, 7, 4e12)`.execute(
+    db,
+  )
+  assert.deepEqual(await new SqlStore(db).getMany(['text', 'count']), ['ž', '7'])
 })
 
 test('what is no Kysely instance, or no name for a table, is refused', async (t) => {

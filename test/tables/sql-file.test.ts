@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict'
+import { readFileSync } from 'node:fs'
 import { describe, test } from 'node:test'
 import { toStandardJsonSchema } from '@valibot/to-json-schema'
 import { type } from 'arktype'
@@ -12,6 +13,8 @@ import { z } from 'zod'
 import { serve } from '../support/api.js'
 import { articles, createBlog, serveBlog } from '../support/blog.js'
 import { ENGINES, MARIADB, POSTGRES, postgresPool, SQLITE } from '../support/databases.js'
+import { scratchFolder, tsconfig } from '../support/projects.js'
+import { assertMarkedLinesFail, typeErrors } from '../support/type-errors.js'
 
 const SCORES = new URL('../fixtures/sql/scores.sql', import.meta.url)
 const Score = z.object({
@@ -221,4 +224,10 @@ test('a test can replace it', async (t) => {
   }
   t.mock.method(scores, 'list', async () => [ANN])
   assert.deepEqual((await (await serve(t, { presenters: [ReportsPresenter] })).get('/scores')).json(), [ANN])
+})
+
+test('its input and its rows are typed', async (t) => {
+  const source = readFileSync(new URL('../fixtures/types/sql-file.ts', import.meta.url), 'utf8')
+  const files = { 'use.ts': source, 'tsconfig.json': tsconfig({ noEmit: true }) }
+  assertMarkedLinesFail(source, await typeErrors(scratchFolder(t, files, { insideProject: true })))
 })
