@@ -24,7 +24,7 @@ interface Db {
   selectFrom: unknown
 }
 
-type Arguments<Input> = object extends Input ? [db: Db, input?: Input] : [db: Db, input: Input]
+type Arguments<Input> = Record<never, never> extends Input ? [db: Db, input?: Input] : [db: Db, input: Input]
 
 /** A statement from a file. Calling it is the same as `list`. */
 export interface SqlFile<Input, Result> {
