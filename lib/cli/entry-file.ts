@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs'
 import { resolve } from 'node:path'
 import type { FastifyInstance } from 'fastify'
 import { isRecord } from '../core/values/records.js'
-import { applicationOf, type Restful, STARTED } from '../fastify/restful.js'
+import { applicationOf, LOADED_BY_COMMAND, type Restful, STARTED } from '../fastify/restful.js'
 import { type Invocation, UsageError } from './command.js'
 import { loadFile, pluginSeenBy } from './load-file.js'
 
@@ -72,6 +72,7 @@ function untilItListens(servers: FastifyInstance[]): Promise<void> {
     subscribe('fastify.initialization', (message) => {
       const server = (message as { fastify: FastifyInstance }).fastify
       servers.push(server)
+      Reflect.set(server, LOADED_BY_COMMAND, true)
       server.log.level = 'silent'
       server.log.error = server.log.fatal = (details: unknown) => {
         logged = (details as { err?: unknown })?.err ?? details

@@ -18,3 +18,11 @@ export { andThen } from '../core/runtime/maybe-promise.js'
 export { assertText, storeUnavailable, toMilliseconds } from '../core/store/store.js'
 export { freeze, thaw } from '../core/values/freezing.js'
 export { simplify, toPlainData } from '../core/values/plain-data.js'
+export {
+  createGateway,
+  type Gateway,
+  type GatewayOptions,
+  type GatewayRequest,
+  type GatewayResponse,
+} from '../fastify/gateway.js'
+export { mayListen } from '../fastify/restful.js'

@@ -1,3 +1,4 @@
+import type { FastifyInstance } from 'fastify'
 import type { Application } from '../core/application/application.js'
 import { Client } from '../core/application/calls/client.js'
 import { APPLICATION } from '../core/application/startup/settings.js'
@@ -31,6 +32,14 @@ export const OVERRIDES: symbol = Symbol('restful.overrides')
 
 /** The diagnostics channel that hears of each Fastify scope with an API, for the command line. */
 export const STARTED = 'restful-kit.started'
+
+/** Marks a Fastify server that the command line has loaded. The command may come from another copy of the package. */
+export const LOADED_BY_COMMAND: symbol = Symbol.for('restful-kit.loadedByCommand')
+
+/** False while a `restful` command has the application loaded: the real server may be running, and hold the port. */
+export function mayListen(fastify: FastifyInstance): boolean {
+  return !Reflect.get(fastify, LOADED_BY_COMMAND)
+}
 
 export function exposeApplication(application: Application): Restful {
   const { container, endpoints, links, settings } = application

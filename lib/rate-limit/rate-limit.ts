@@ -87,8 +87,8 @@ function limiter(
 }
 
 /** A call from within the process counts for whoever it is made for. The program's own calls are not limited. */
-function ownerOf({ caller, parent, request }: Call): string | undefined {
+function ownerOf({ caller, parent, request, isInternal }: Call): string | undefined {
   if (caller.id) return caller.accountKey
   if (parent) return ownerOf(parent)
-  return request.http ? networkOf(request.ip ?? '') : undefined
+  return isInternal ? undefined : networkOf(request.ip ?? '')
 }

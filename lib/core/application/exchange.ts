@@ -265,7 +265,7 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
   }
 
   get sentBody(): ParsedBody | undefined {
-    const given = this.call?.body
+    const given = this.call ? this.call.body : this.source.givenBody
     if (given instanceof Error) throw given
     return given ?? (this.source.body ? this.#body?.parsed : EMPTY_BODY)
   }

@@ -161,7 +161,8 @@ export class RequestAuthentication implements Authentication {
   }
 
   #run(process: AuthenticationProcess): Outcome | Promise<Outcome> {
-    const { request, call } = this.#context
+    const { request, call, source } = this.#context
+    if (source.identity && !isAnonymous(process)) return source.identity
     const proven = call && !isAnonymous(process) ? call.proofs?.get(process) : undefined
     if (proven || call?.hasCredentials === false) return proven
     try {

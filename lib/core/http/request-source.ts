@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import type { Readable } from 'node:stream'
 import type { FastifyReply, FastifyRequest } from 'fastify'
+import type { CallerIdentity } from '../auth/process.js'
 import type { ParsedBody, RequestBody } from '../mapping/request-body.js'
 import type { Logger } from './logger.js'
 import type { ResourcePart, ResponseHeaders } from './resource-part.js'
@@ -16,7 +17,7 @@ export interface Representation {
   readonly part?: ResourcePart
 }
 
-/** A request over HTTP or from within the process, and the way back to its client. */
+/** A request over HTTP, through a gateway or from within the process, and the way back to its client. */
 export interface RequestSource {
   readonly id: string
   /** After any override. */
@@ -30,6 +31,10 @@ export interface RequestSource {
   readonly body: Readable | undefined
   /** Set if the body has been read already, for the host's hooks. */
   readonly earlyBody?: RequestBody
+  /** Set if a gateway has the body as data. */
+  readonly givenBody?: ParsedBody
+  /** Set if a gateway knows who is calling. It counts for every process that guards the action. */
+  readonly identity?: CallerIdentity
   /** The mask's parameters, if the host's hooks have changed them. */
   readonly changedParams?: Readonly<Record<string, string>>
   /** Set if the host's hooks may have changed the body. */
