@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict'
-import { cpSync, symlinkSync } from 'node:fs'
+import { cpSync, existsSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { test } from 'node:test'
 import { freePort, ROOT, run, scratchFolder, start } from '../support/projects.js'
@@ -85,6 +85,15 @@ test('from the tarball in an empty folder, restful init gives a project that sta
     { cwd },
   )
   assert.match(redis.output, /RK_PEER_MISSING.*npm install ioredis/)
+  const withThrift = `const { restful, ResourcePresenter, ResourceRoute } = require('restful-kit')
+    const presenter = class APresenter extends ResourcePresenter { actionRead() {} }
+    require('fastify')().register(restful, { routes: [new ResourceRoute('a', { presenter, action: 'read' })] })
+      .register(require('restful-kit/thrift').thriftServer, { resources: [presenter], port: 0 }).ready()`
+  assert.match(
+    (await run(process.execPath, ['-e', withThrift], { cwd })).output,
+    /RK_PEER_MISSING.*npm install thrift/,
+  )
+  assert.ok(existsSync(join(cwd, 'node_modules/restful-kit/lib/thrift/resource-service.thrift')))
   const withViews = `require('fastify')().register(require('restful-kit').restful, { presenters: [class APresenter extends require('restful-kit').ResourcePresenter {}] })
     .register(require('restful-kit/views').views, { secret: 'x'.repeat(32) }).ready()`
   assert.match(

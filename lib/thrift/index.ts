@@ -1,0 +1,2 @@
+export type { ThriftConnection, ThriftServerOptions } from './options.js'
+export { thriftServer } from './plugin.js'

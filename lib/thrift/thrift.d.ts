@@ -1,0 +1,2 @@
+// The package has no types, and library.ts declares the part that we use.
+declare module 'thrift'
