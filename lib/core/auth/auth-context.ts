@@ -22,7 +22,8 @@ export interface Proofs {
 /** What the built-in processes need of a request, beyond what users see. */
 export interface AuthContext {
   readonly app: { readonly settings: AuthSettings }
-  readonly source: RequestSource
+  /** It has an `identity` if a gateway knows who is calling. That counts for every process that guards the action. */
+  readonly source: RequestSource & { readonly identity?: CallerIdentity }
   readonly request: ResourceRequest
   readonly body: RequestBody
   readonly call: { readonly proofs: Proofs | undefined; readonly hasCredentials: boolean } | undefined

@@ -1,7 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import type { Readable } from 'node:stream'
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import type { CallerIdentity } from '../auth/process.js'
 import type { ParsedBody, RequestBody } from '../mapping/request-body.js'
 import type { Logger } from './logger.js'
 import type { ResourcePart, ResponseHeaders } from './resource-part.js'
@@ -33,8 +32,6 @@ export interface RequestSource {
   readonly earlyBody?: RequestBody
   /** Set if a gateway has the body as data. */
   readonly givenBody?: ParsedBody
-  /** Set if a gateway knows who is calling. It counts for every process that guards the action. */
-  readonly identity?: CallerIdentity
   /** The mask's parameters, if the host's hooks have changed them. */
   readonly changedParams?: Readonly<Record<string, string>>
   /** Set if the host's hooks may have changed the body. */
