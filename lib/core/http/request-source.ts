@@ -16,7 +16,7 @@ export interface Representation {
   readonly part?: ResourcePart
 }
 
-/** A request over HTTP or from within the process, and the way back to its client. */
+/** A request over HTTP, through a gateway or from within the process, and the way back to its client. */
 export interface RequestSource {
   readonly id: string
   /** After any override. */
@@ -30,6 +30,8 @@ export interface RequestSource {
   readonly body: Readable | undefined
   /** Set if the body has been read already, for the host's hooks. */
   readonly earlyBody?: RequestBody
+  /** Set if a gateway has the body as data. */
+  readonly givenBody?: ParsedBody
   /** The mask's parameters, if the host's hooks have changed them. */
   readonly changedParams?: Readonly<Record<string, string>>
   /** Set if the host's hooks may have changed the body. */
