@@ -3,6 +3,7 @@ import { parseArgs } from 'node:util'
 import { closestTo } from '../core/errors/spelling.js'
 import { messageOf } from '../core/errors/startup-error.js'
 import { type Command, FLAGS, type Invocation, print, UsageError } from './command.js'
+import { comments } from './comments.js'
 import { check, docs, openapi, routes } from './describe.js'
 import { init } from './init.js'
 import { mcp } from './mcp.js'
@@ -16,7 +17,7 @@ const METHODS = ['get', 'head', 'post', 'put', 'patch', 'delete']
 const COMMANDS = new Map<string, Command>([
   ...Object.entries({ init, tables, routes, check }),
   ...METHODS.map((name) => [name, requestCommand(name.toUpperCase())] as const),
-  ...Object.entries({ openapi, types, docs, sign, mcp }),
+  ...Object.entries({ openapi, types, docs, comments, sign, mcp }),
 ])
 
 const HELP = `Usage: restful <command> [options]

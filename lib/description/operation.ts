@@ -10,6 +10,7 @@ import type { RouteCandidate } from '../core/routing/route-candidate.js'
 import { listAt } from '../core/schema/schema-document.js'
 import { type DataRecord, getOwn } from '../core/values/records.js'
 import { type Bundle, type BundleOptions, bundle, dereference, propertiesOf, without } from './bundle.js'
+import { commentedParams } from './commented-params.js'
 import { filterKeysOf } from './filter-keys.js'
 import { filterParameter } from './filter-parameters.js'
 
@@ -55,12 +56,14 @@ export function describeOperation(
 ): Operation {
   const { route: endpoint, shape } = candidate
   const { convention, schema, querySchema, isBodyAlone } = endpoint.input
-  const describe: BundleOptions['describe'] = (path, own) =>
+  const describeOutput: BundleOptions['describe'] = (path, own) =>
     pick({
       action: getOwn(endpoint.options.fields ?? {}, path.join('.')),
       schema: own,
       name: path.at(-1) ?? '',
     })
+  const commented = commentedParams(endpoint)
+  const describe: BundleOptions['describe'] = (path, own) => commented(path) ?? describeOutput(path, own)
   const rename = (key: string): string => inputKeyOnWire(convention, key)
   const input = schema?.json && bundle(schema.json, { rename, describe })
   const query = querySchema?.json && bundle(querySchema.json, { rename, describe })
@@ -82,7 +85,8 @@ export function describeOperation(
       name: key,
       in: place,
       isRequired: place === 'path',
-      description: describe([name], own?.description as string),
+      description:
+        commented([name]) ?? commented([fieldOf(name)]) ?? describe([name], own?.description as string),
       schema: { definitions: {}, ...whole, root },
     }
   }
@@ -114,13 +118,19 @@ export function describeOperation(
 
   const whole =
     endpoint.output?.outputJson &&
-    bundle(endpoint.output.outputJson, { rename: convention.toWire ?? String, describe })
+    bundle(endpoint.output.outputJson, { rename: convention.toWire ?? String, describe: describeOutput })
   const isItem = namesItem(candidate)
   const filterKeys = filterKeysOf(endpoint).filter((key) => !isItem || key === 'fields')
   return {
     endpoint,
     path: `/${shape.segments.map((segment) => segment.map(toTemplate).join('')).join('/')}`,
-    parameters: [...parameters, ...filterParameters(filterKeys, endpoint, parameters)],
+    parameters: [
+      ...parameters,
+      ...filterParameters(filterKeys, endpoint, parameters).map((it) => ({
+        ...it,
+        description: commented([it.name]) ?? it.description,
+      })),
+    ],
     body: hasBody ? (rest ?? { root: {}, definitions: {} }) : undefined,
     output: isStream(endpoint)
       ? whole && asList(whole)

@@ -13,6 +13,7 @@ import { ALPS, type AlpsSource, Profile } from '../description/alps.js'
 import { withLimits } from '../description/limits.js'
 import { describeOperation, type Operation, type PickDescription } from '../description/operation.js'
 import { applicationOf, type Restful } from '../fastify/restful.js'
+import { describeGroup, groupOf } from './groups.js'
 import { operationIds } from './operation-ids.js'
 import { OperationWriter } from './operation-object.js'
 
@@ -108,7 +109,24 @@ export function toDocument({
   }
 
   const { info, servers = [{ url: settings.baseUrl ?? '/' }] } = options
-  return JSON.parse(JSON.stringify({ openapi: '3.1.0', info, servers, paths, components: writer.components }))
+  return JSON.parse(
+    JSON.stringify({
+      openapi: '3.1.0',
+      info,
+      servers,
+      tags: tagsOf([...operations.keys()]),
+      paths,
+      components: writer.components,
+    }),
+  )
+}
+
+function tagsOf(operations: readonly Operation[]): DataRecord[] | undefined {
+  const tags = [...new Set(operations.map(groupOf))].map((name) => ({
+    name,
+    description: describeGroup(name, operations),
+  }))
+  return tags.some(({ description }) => description) ? tags : undefined
 }
 
 function withNamesOf(path: string, operation: Operation): Operation {

@@ -51,6 +51,7 @@ export class OperationWriter {
   write(operation: Operation, operationId: string): DataRecord {
     const { endpoint, parameters, body } = operation
     const { summary, description, deprecated, tags = [endpoint.presenter.fullName] } = endpoint.options
+    const [link] = endpoint.comment?.links ?? []
     const roles = endpoint.access.guards
       .filter((it) => it.roles.length > 0)
       .map((it) => `Needs one of the roles: ${it.roles.join(', ')}.`)
@@ -69,6 +70,7 @@ export class OperationWriter {
       operationId,
       summary,
       description: [description, ...roles].filter(Boolean).join('\n\n') || undefined,
+      externalDocs: link && { url: link.href, description: link.title },
       deprecated,
       tags,
       parameters: listed.length > 0 ? listed : undefined,

@@ -8,6 +8,7 @@ export interface RouteSummary {
   action: string
   summary?: string
   description?: string
+  presenterDescription?: string
   deprecated?: boolean
   /** It has no HTTP route. */
   internal?: boolean

@@ -11,7 +11,7 @@ import { describeOperation, type Parameter } from '../description/operation.js'
 import { sampleOf } from '../description/sample.js'
 import type { RouteDetail, RouteSummary } from './messages.js'
 
-export function summarize({ description }: Endpoint, id: number): RouteSummary {
+export function summarize({ description, comment }: Endpoint, id: number): RouteSummary {
   const { method, mask, presenter, action, summary, deprecated, validated, produces, auth, internal } =
     description
   return {
@@ -22,6 +22,7 @@ export function summarize({ description }: Endpoint, id: number): RouteSummary {
     action,
     summary,
     description: description.description,
+    presenterDescription: comment?.presenterDescription,
     deprecated,
     validated,
     produces,

@@ -57,10 +57,11 @@ export const sourceOfTool = new WeakMap<ResourceTool, ToolSource>()
 export function createTool(name: string, source: ToolSource): ResourceTool {
   const { endpoint, input, options } = source
   const { method, mask, summary, description } = endpoint.description
+  const own = [summary, description].filter(Boolean).join('\n\n') || `${method} /${mask}`
   const tool: ResourceTool = {
     name,
     description:
-      options.description ?? ([summary, description].filter(Boolean).join('\n\n') || `${method} /${mask}`),
+      options.description ?? [own, endpoint.comment?.presenterDescription].filter(Boolean).join('\n\n'),
     inputSchema: input.schema,
     annotations: {
       readOnlyHint: isRead(method),

@@ -60,7 +60,7 @@ export function describeInput(
   // Rules in a hook cannot be seen, but the action may describe its fields.
   for (const [path, description] of endpoint.input.schema
     ? []
-    : Object.entries(endpoint.options.fields ?? {})) {
+    : Object.entries({ ...endpoint.comment?.params, ...endpoint.options.fields })) {
     if (body && !path.includes('.') && !getOwn(endpoint.options.bind ?? {}, path))
       add(rename(path), { root: {}, definitions: {} }, description, false)
   }

@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { applicationOf } from '../../fastify/restful.js'
+import { reportCheck } from '../check-report.js'
 import { type Command, print, UsageError } from '../command.js'
 import { chooseApi, withApis } from '../entry-file.js'
 import { HEADER, writeTypesFile } from './types-file.js'
@@ -20,17 +21,10 @@ export const types: Command = {
     return withApis(invocation, async (apis) => {
       const text = writeTypesFile(applicationOf(chooseApi(apis, invocation), 'restful'))
       if (!out) return print(json ? { types: text } : text)
-      if (check) return report(out, present === text, json)
+      if (check) return reportCheck('types', out, present === text, json)
       mkdirSync(dirname(out), { recursive: true })
       if (present !== text) writeFileSync(out, text)
       return print(json ? [out] : out)
     })
   },
-}
-
-async function report(file: string, ok: boolean, isJson: boolean | undefined): Promise<number> {
-  const message = ok ? `${file} is up to date.` : `${file} is out of date. Run: restful types --out ${file}`
-  if (isJson || ok) await print(isJson ? { ok, message } : message)
-  else console.error(message)
-  return ok ? 0 : 1
 }

@@ -21,7 +21,11 @@ export function writeTypesFile({ table }: Application): string {
         ? [{ name, type: writer.write(operation), isRequired: true, comment: describe(operation) }]
         : []
     })
-    return { name: path, type: objectType(methods), isRequired: true }
+    const presenters = operations
+      .filter((it) => it.path === path)
+      .flatMap((it) => it.endpoint.comment?.presenterDescription ?? [])
+    const comment = [...new Set(presenters)].sort().join('\n')
+    return { name: path, type: objectType(methods), isRequired: true, comment }
   })
 
   const api =

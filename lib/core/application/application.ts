@@ -14,6 +14,7 @@ import type { RequestSource } from '../http/request-source.js'
 import { Mime } from '../mapping/mapper.js'
 import type { Offer } from '../mapping/negotiation.js'
 import { labelOf } from '../presenter/action-description.js'
+import { withComments } from '../presenter/comments.js'
 import { settleGeneratedRoutes } from '../presenter/generated-actions.js'
 import { PresenterCatalogue } from '../presenter/presenter-catalogue.js'
 import { type ExpandedRoute, expandDecorators, expandRoute } from '../presenter/route-expansion.js'
@@ -74,10 +75,11 @@ export class Application implements Surroundings {
       options.defaultModule,
     )
     const prefixes = [outerPrefix, settings.prefix]
-    const routes = [
+    const declared = [
       ...catalogue.all.flatMap((presenter) => expandDecorators(presenter, prefixes)),
       ...(options.routes ?? []).flatMap((route) => expandRoute(route, catalogue, prefixes)),
     ]
+    const routes = options.comments ? await withComments(declared, options.comments, log) : declared
     const api = new ApiView(settings, log)
     const own = defineModule(({ bind }) => bind(Api).toInstance(api))
     const bindings = new Bindings([

@@ -23,6 +23,7 @@ import {
 import { getOwn, isRecord } from '../values/records.js'
 import type { ActionOptions } from './action-options.js'
 import { fillingsOf, type Placeholders } from './action-template.js'
+import type { RouteComment } from './doc-comment.js'
 import type { PresenterCatalogue } from './presenter-catalogue.js'
 import type { ActionDefinition, PresenterDefinition } from './presenter-definition.js'
 import { assertNameKept } from './presenter-names.js'
@@ -34,6 +35,7 @@ export interface ExpandedRoute {
   readonly presenter: PresenterDefinition
   readonly action: ActionDefinition
   readonly options: ActionOptions
+  readonly comment?: RouteComment
   /** The fields of the input that the mask's parameters fill, where their names differ. */
   readonly pathFields?: Readonly<Record<string, string>>
   readonly withCsv?: boolean

@@ -30,6 +30,7 @@ export interface OperationSection {
 export interface Resource {
   readonly id: string
   readonly name: string
+  readonly blocks: readonly Block[]
   readonly operations: readonly OperationSection[]
 }
 

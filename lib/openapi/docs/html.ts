@@ -30,9 +30,9 @@ ${isWorthSearching ? `<script type="module">${SCRIPT}</script>` : ''}
 `
 }
 
-function writeResource({ id, name, operations }: Resource, origin: string): string {
+function writeResource({ id, name, blocks, operations }: Resource, origin: string): string {
   return `<section class="resource">
-${writeBlock({ heading: [name], level: 2, id })}
+${writeBlock({ heading: [name], level: 2, id })}${blocks.map(writeBlock).join('')}
 ${operations.map((it) => writeOperation(it, origin)).join('\n')}
 </section>`
 }

@@ -13,8 +13,9 @@ import {
 export function toMarkdown({ blocks, resources = [], appendix = [] }: Page, origin: string): string {
   const parts = [
     ...[...blocks, ...contentsOf(resources)].map(writeBlock),
-    ...resources.flatMap(({ id, name, operations }) => [
+    ...resources.flatMap(({ id, name, blocks: about, operations }) => [
       writeBlock({ heading: [name], level: 2, id }),
+      ...about.map(writeBlock),
       ...operations.flatMap((it) => writeOperation(it, origin)),
     ]),
     ...appendix.map(writeBlock),

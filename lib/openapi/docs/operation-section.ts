@@ -45,11 +45,13 @@ function blocksOf(operation: Operation): Block[] {
   const headerRows = endpoint.additions
     .flatMap((it) => it.requestHeaders ?? [])
     .map((it) => fieldRow(it.name, it.required ?? false, TEXT, TEXT.root, it.description))
+  const links = endpoint.comment?.links.map(({ href, title }) => ({ link: href, text: title })) ?? []
   const facts: Line[] = [
     ...(deprecated ? [['Deprecated.']] : []),
     ...endpoint.access.guards.map((guard) => [describeGuard(guard)]),
     ['Formats: ', ...codes(endpoint.offer.types)],
     ...listChoices(operation).map(([lead, names]) => [`${lead}: `, ...codes(names)]),
+    ...(links.length > 0 ? [['See also: ', ...joined(links)]] : []),
   ]
   return [
     ...paragraphsOf(summary),

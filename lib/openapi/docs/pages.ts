@@ -1,6 +1,7 @@
 import type { Operation } from '../../description/operation.js'
 import type { ApiDescription } from '../document.js'
 import { errorSchemas } from '../error-schemas.js'
+import { describeGroup, groupOf } from '../groups.js'
 import {
   type Block,
   fragmentOf,
@@ -77,14 +78,13 @@ function indexPage(
 
 function resourcesOf(api: ApiDescription): Resource[] {
   const operations = [...api.operations.keys()]
-  const nameOf = ({ endpoint }: Operation): string =>
-    endpoint.options.tags?.[0] ?? endpoint.presenter.fullName
-  return [...new Set(operations.map(nameOf))].map((name) => ({
+  return [...new Set(operations.map(groupOf))].map((name) => ({
     // A route's name has no colon, so this is no operation's id.
     id: `resource:${name}`,
     name,
+    blocks: paragraphsOf(describeGroup(name, operations)),
     operations: operations
-      .filter((it) => nameOf(it) === name)
+      .filter((it) => groupOf(it) === name)
       .sort(byPathAndMethod)
       .map((it) => operationSection(it, name, api)),
   }))

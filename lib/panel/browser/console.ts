@@ -24,7 +24,7 @@ export async function showConsole(
       element('h2', {}, `${route.presenter}:${route.action}`),
       box('facts', ...factsOf(route)),
     ),
-    ...[route.summary, route.description].flatMap((words) =>
+    ...[route.summary, route.description, route.presenterDescription].flatMap((words) =>
       words ? [element('p', { className: 'muted' }, words)] : [],
     ),
     ...(route.internal

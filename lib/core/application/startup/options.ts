@@ -11,6 +11,7 @@ import type { ResourceRequest } from '../../http/resource-request.js'
 import type { FormatName } from '../../mapping/formats.js'
 import type { Limits } from '../../mapping/limits.js'
 import type { Mapper } from '../../mapping/mapper.js'
+import type { CommentSource } from '../../presenter/comments.js'
 import type { PresenterClass, ResourcePresenter } from '../../presenter/resource-presenter.js'
 import type { ResourceRoute } from '../../routing/resource-route.js'
 import type { Store } from '../../store/store.js'
@@ -73,6 +74,8 @@ export interface RestfulOptions {
   store?: Store
   /** The routes panel. On by default if `NODE_ENV` is `development`. */
   panel?: boolean | PanelOptions
+  /** Describes actions by their doc comments: `docComments(...)`, from `restful-kit/comments`. */
+  comments?: CommentSource
   /** Bindings for `inject`. */
   modules?: readonly Module[]
   /** Modules by name, for `context` to choose from. */

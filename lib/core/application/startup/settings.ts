@@ -70,6 +70,10 @@ const OPTIONS: OptionChecks<RestfulOptions> = {
     'true, false, or { path, auth }',
     (value) => typeof value === 'boolean' || OBJECT.accepts(value),
   ),
+  comments: check(
+    'what docComments() returns, from restful-kit/comments',
+    (value) => isRecord(value) && isFunction(value.read),
+  ),
   modules: listOf('what defineModule() returns', isModule),
   contexts: CONTEXTS,
   context: TEXT,

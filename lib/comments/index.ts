@@ -1,0 +1,1 @@
+export { type DocCommentsOptions, docComments } from './doc-comments.js'
