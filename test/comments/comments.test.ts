@@ -78,7 +78,7 @@ test('a comment reaches OpenAPI, the docs, the panel and tools', async (t) => {
 
   const { GET: read } = (await app.inject({ method: 'OPTIONS', url: '/seats/1' })).json()
   assert.deepEqual([read.summary, read.parameters[0].description], ['Read a seat', 'On the ticket'])
-  const routes = (await app.inject('/_routes/routes')).body
+  const routes = (await app.inject({ url: '/_routes', headers: { accept: 'application/json' } })).body
   assert.match(routes, /Read a seat.*The seats of the theatre/s)
 })
 
