@@ -49,7 +49,7 @@ export class TagVersions {
     const [clock = '0', epoch] = found.splice(keys.length)
     if (epoch !== begun.epoch || Number(clock) < begun.clock) return undefined
 
-    const versions = await this.#settle(keys, found, Number(clock), ttl + TAG_SECONDS)
+    const versions = await this.#settle(keys, found, { clock: Number(clock), epoch }, ttl + TAG_SECONDS)
     const parsed = versions.map(parse)
     if (parsed.some((it) => it.isProvisional || it.clock > begun.clock)) return undefined
     return {
@@ -80,7 +80,7 @@ export class TagVersions {
   async #settle(
     keys: readonly string[],
     found: readonly (string | undefined)[],
-    lastClock: number,
+    last: Stamp,
     ttl: number,
   ): Promise<readonly (string | undefined)[]> {
     const isTrusted = (text: string | undefined, clock: number): boolean => {
@@ -88,14 +88,16 @@ export class TagVersions {
       // One that is ahead of the clock dates from before the clock was evicted.
       return !version.isProvisional && version.clock <= clock
     }
-    if (found.every((text) => isTrusted(text, lastClock))) return found
+    if (found.every((text) => isTrusted(text, last.clock))) return found
 
     // The records exist before the clock is read, so an invalidation after that fails the compareAndSet.
     const texts = await Promise.all(
       keys.map((key, index) => found[index] ?? this.#create(key, format(ABSENT), ttl)),
     )
-    const clock = Number((await this.#store.get(CLOCK)) ?? 0)
-    if (clock < lastClock) return keys.map(() => undefined)
+    const [count = '0', epoch] = await this.#store.getMany([CLOCK, EPOCH])
+    const clock = Number(count)
+    // A clock that was lost meanwhile may show the same count again.
+    if (clock < last.clock || epoch !== last.epoch) return keys.map(() => undefined)
     return Promise.all(
       keys.map(async (key, index) => {
         const text = texts[index]
