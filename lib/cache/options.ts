@@ -85,7 +85,7 @@ export const IDEMPOTENT: Checks<IdempotentOptions> = { ttl: seconds, required: f
 export const CACHE: Checks<CacheOptions> = {
   version: option.text,
   maxBytes: option.count,
-  store: option.store,
+  store: option.cacheStore,
   cdn: custom("'fastly', 'akamai' or 'cloudflare', which a purger needs", (value) =>
     ['fastly', 'akamai', 'cloudflare'].includes(value as string),
   ),

@@ -7,6 +7,8 @@ export interface OptionCheck {
   expected: string
   accepts(value: unknown): boolean
   isRequired?: boolean
+  /** Replaces `expected` for a refused value that needs a reason of its own. */
+  expectedInsteadOf?(value: unknown): string | undefined
 }
 
 export type OptionChecks<Options> = Record<keyof Options, OptionCheck>
@@ -69,7 +71,7 @@ export function checkOptions(where: string, options: unknown, checks: Record<str
     const hint = meant ? `Did you mean "${meant}"?` : `Use one of: ${names.join(', ')}.`
     throw startupError('RK_OPTION_UNKNOWN', where, name, hint)
   }
-  for (const [name, { expected, accepts, isRequired }] of Object.entries(checks)) {
+  for (const [name, { expected, accepts, isRequired, expectedInsteadOf }] of Object.entries(checks)) {
     const value = options[name]
     if (value === undefined && isRequired && name in options)
       throw startupError(
@@ -79,7 +81,7 @@ export function checkOptions(where: string, options: unknown, checks: Record<str
         `${expected}; it is undefined, as an unset environment variable is`,
       )
     if (value === undefined ? isRequired : !accepts(value)) {
-      throw startupError('RK_OPTION_INVALID', where, name, expected)
+      throw startupError('RK_OPTION_INVALID', where, name, expectedInsteadOf?.(value) ?? expected)
     }
   }
 }

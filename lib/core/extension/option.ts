@@ -10,9 +10,10 @@ import {
   TEXTS,
 } from '../errors/option-checks.js'
 import { isUriTemplate } from '../routing/uri-template.js'
-import { STORE } from '../store/store.js'
+import { CACHE_STORE, STORE } from '../store/store.js'
 
-type Kind = 'text' | 'texts' | 'flag' | 'count' | 'seconds' | 'function' | 'uriTemplate' | 'store'
+type Kind =
+  'text' | 'texts' | 'flag' | 'count' | 'seconds' | 'function' | 'uriTemplate' | 'store' | 'cacheStore'
 
 /** Checks for the options of a decorator or a module. Each lets its option be left out, unless it is `required`. */
 export const option: Readonly<Record<Kind, OptionCheck>> & {
@@ -28,6 +29,7 @@ export const option: Readonly<Record<Kind, OptionCheck>> & {
   function: FUNCTION,
   uriTemplate: check('a URI template such as /articles/{id}', isUriTemplate),
   store: STORE,
+  cacheStore: CACHE_STORE,
   required,
   custom: check,
 }

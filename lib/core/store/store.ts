@@ -4,9 +4,11 @@ import { isRecord } from '../values/records.js'
 
 /**
  * Text by key, for state that several servers must share. Each `ttl` is in seconds, and may have a fraction.
- * A store never drops a record early; if it is full or unreachable, it throws an `HttpError` of 503.
+ * A store never drops a record early, unless it says so; if it is full or unreachable, it throws an `HttpError` of 503.
  */
 export interface Store {
+  /** It may drop a record before its `ttl` has passed. Only `cacheModule` accepts such a store. */
+  readonly forgetsEarly?: boolean
   get(key: string): Promise<string | undefined>
   getMany(keys: readonly string[]): Promise<(string | undefined)[]>
   set(key: string, value: string, ttl: number): Promise<void>
@@ -25,10 +27,21 @@ export interface Store {
 
 const METHODS = ['get', 'getMany', 'set', 'delete', 'add', 'take', 'increment', 'compareAndSet']
 
-export const STORE: OptionCheck = check(
+export const CACHE_STORE: OptionCheck = check(
   `a MemoryStore, a RedisStore, or an object with the methods ${METHODS.join(', ')}`,
   (value) => isRecord(value) && METHODS.every((name) => isFunction(value[name])),
 )
+
+const forgetsEarly = (value: unknown): boolean => isRecord(value) && Boolean(value.forgetsEarly)
+
+export const STORE: OptionCheck = {
+  expected: CACHE_STORE.expected,
+  accepts: (value) => CACHE_STORE.accepts(value) && !forgetsEarly(value),
+  expectedInsteadOf: (value) =>
+    forgetsEarly(value)
+      ? 'a store that keeps each record until it expires, such as a RedisStore. This one forgets early, so a used nonce would work again, tokens would be lost and an idempotent write could run twice. It can hold only the cache: cacheModule({ store })'
+      : undefined,
+}
 
 /** Stored records outlive releases: a change to the format of one needs a new version and a migration. */
 export function storeKey(kind: string, id: string): string {
