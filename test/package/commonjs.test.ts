@@ -15,6 +15,7 @@ const PEERS = [
   'fastify',
   'kysely',
   'ioredis',
+  'memcache',
   'preact',
   'preact-render-to-string',
   '@modelcontextprotocol/server',

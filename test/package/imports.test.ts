@@ -45,7 +45,7 @@ test('features that are written against the seam import only what a user can', (
   const published = Object.values(JSON.parse(read('package.json')).exports).flatMap(
     (it) => it.default?.replace('./dist/', '') ?? [],
   )
-  for (const feature of ['cache/', 'hypermedia/', 'rate-limit/', 'tables/']) {
+  for (const feature of ['cache/', 'hypermedia/', 'memcached/', 'rate-limit/', 'tables/']) {
     const outside = IMPORTS.filter(({ file, name }) => file.startsWith(feature) && name.startsWith('.'))
       .map(({ file, name }) => posix.join(posix.dirname(file), name))
       .filter((file) => !file.startsWith(feature))
