@@ -1,4 +1,4 @@
-import type { Redis } from 'ioredis'
+import type { Cluster, Redis } from 'ioredis'
 import { messageOf } from '../core/errors/startup-error.js'
 import { onDemand } from '../core/runtime/on-demand.js'
 import { storeUnavailable } from '../core/store/store.js'
@@ -61,7 +61,7 @@ export class Connection {
       const cancelDeadline = startDeadline(this.#timeout, () => {
         this.#waiting.delete(send)
         fail(this.#lastError)
-        if (this.#isOwn && client === this.#client) this.#dropIfSilent(client)
+        if (client === this.#client) this.#recover(client)
       })
       send()
     })
@@ -89,6 +89,11 @@ export class Connection {
     client.on('error', (error) => {
       this.#lastError = messageOf(error) || error.name
     })
+    if (isCluster(client)) {
+      client.on('node error', (error: Error, address: string) => {
+        this.#lastError = `no answer. The last node to fail was ${address}: ${messageOf(error) || error.name}`
+      })
+    }
     // A failure is reported as an event too, and the client goes on trying.
     if (client.status === 'wait') client.connect().catch(() => {})
     this.#client = client
@@ -107,6 +112,15 @@ export class Connection {
     return true
   }
 
+  // A client looks for a new primary when a connection closes, and that of a frozen or cut-off node stays open.
+  #recover(client: Redis): void {
+    if (isCluster(client)) {
+      if (client.status === 'ready' || client.status === 'connect') client.refreshSlotsCache()
+    } else if (this.#isOwn || (client.options?.sentinels && client.options.retryStrategy)) {
+      this.#dropIfSilent(client)
+    }
+  }
+
   // Or it would be kept until TCP gives up. The client's own socketTimeout takes a busy event loop for silence.
   #dropIfSilent({ stream }: Redis): void {
     if (this.#stopWatching || !stream || stream.destroyed) return
@@ -116,6 +130,10 @@ export class Connection {
       if (stream.bytesRead === bytesRead) stream.destroy(new Error('the connection has gone silent'))
     })
   }
+}
+
+function isCluster(client: Redis): client is Redis & Pick<Cluster, 'refreshSlotsCache'> {
+  return client.isCluster
 }
 
 // The status stays "ready" while a connection is closing.

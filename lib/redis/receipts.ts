@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto'
 import type { Redis } from 'ioredis'
 import { storeKey } from '../core/store/store.js'
 import type { Connection } from './connection.js'
+import { hashedPartOf, suffixInSlotOf } from './slots.js'
 import type { Argument } from './writes.js'
 
 // A receipt has to outlast the wait for its reply, which a busy event loop makes longer.
@@ -26,10 +27,8 @@ export class Receipts {
     this.#lifetime = timeout + MARGIN
   }
 
-  /** `undefined` if this key can have no receipt. */
-  write(script: string, key: string, args: readonly Argument[]): Promise<unknown> | undefined {
+  write(script: string, key: string, args: readonly Argument[]): Promise<unknown> {
     const receipt = this.#receiptFor(key)
-    if (!receipt) return undefined
     // The client reads a Buffer anew each time it sends, so this can call off a write that it still holds.
     const isWanted = Buffer.from('1')
     return this.#connection
@@ -50,17 +49,14 @@ export class Receipts {
   }
 
   // The keys of one script must share a slot, where Redis has slots.
-  #receiptFor(key: string): string | undefined {
+  #receiptFor(key: string): string {
     const { keyPrefix = '' } = this.#client.options
     const hashed = hashedPartOf(keyPrefix + key)
     const receipt = this.#prefix + storeKey('receipt', `{${hashed}}${randomUUID()}`)
-    return !this.#client.isCluster || hashedPartOf(keyPrefix + receipt) === hashed ? receipt : undefined
+    if (!this.#client.isCluster || hashedPartOf(keyPrefix + receipt) === hashed) return receipt
+    // A stray brace in the key or in a prefix has spoiled the hash tag.
+    return key + suffixInSlotOf(keyPrefix + key, `:${storeKey('receipt', '')}`)
   }
-}
-
-/** What Redis Cluster computes a key's slot from. */
-function hashedPartOf(key: string): string {
-  return /^[^{]*\{([^}]+)\}/.exec(key)?.[1] ?? key
 }
 
 // The receipt is written last: a full Redis lets a script go on only once that has deleted or written something.

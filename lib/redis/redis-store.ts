@@ -4,6 +4,7 @@ import { startupError } from '../core/errors/startup-error.js'
 import { assertText, type Store, toMilliseconds } from '../core/store/store.js'
 import { isRecord } from '../core/values/records.js'
 import { Connection } from './connection.js'
+import { readMany, readOne } from './reads.js'
 import { mayResend, Receipts } from './receipts.js'
 import { ADD, type Argument, COMPARE_AND_SET, DELETE, INCREMENT, SET, TAKE, type Write } from './writes.js'
 
@@ -14,7 +15,7 @@ export interface RedisStoreOptions {
   timeout?: number
 }
 
-/** An `ioredis` client. It is described by its shape, so that any version of that package fits. */
+/** An `ioredis` client or `Cluster`. It is described by its shape, so that any version of that package fits. */
 export interface RedisClient {
   readonly status: string
   eval(...args: never[]): unknown
@@ -47,12 +48,13 @@ export class RedisStore implements Store {
   }
 
   async get(key: string): Promise<string | undefined> {
-    return (await this.#redis.run((it) => it.get(this.#prefix + key))) ?? undefined
+    return (await this.#redis.run((it) => readOne(it, this.#prefix + key))) ?? undefined
   }
 
   async getMany(keys: readonly string[]): Promise<(string | undefined)[]> {
     if (keys.length === 0) return []
-    const values = await this.#redis.run((it) => it.mget(keys.map((key) => this.#prefix + key)))
+    const prefixed = keys.map((key) => this.#prefix + key)
+    const values = await this.#redis.run((it) => readMany(it, prefixed))
     return values.map((value) => value ?? undefined)
   }
 

@@ -5,9 +5,11 @@ import { Redis } from 'ioredis'
 import { MemoryStore } from 'restful-kit'
 import { RedisStore } from 'restful-kit/redis'
 import { startRedis, WITH_REDIS } from '../../support/redis.js'
+import { DISTRIBUTED_STORES } from '../../support/redis-topologies.js'
 
 const STORES = {
   MemoryStore: async () => new MemoryStore(),
+  ...DISTRIBUTED_STORES,
   async 'RedisStore by URL'(t) {
     const store = new RedisStore((await startRedis(t)).url)
     t.after(() => store.close())
