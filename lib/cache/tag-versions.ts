@@ -26,12 +26,11 @@ export class TagVersions {
   }
 
   async now(): Promise<Stamp> {
-    const [clock = '0', epoch] = await this.#store.getMany([CLOCK, EPOCH])
     // If the epoch is evicted at once, one that matches no other keeps the read from being saved.
-    return {
-      clock: Number(clock),
-      epoch: epoch ?? (await this.#create(EPOCH, randomUUID(), TEN_YEARS)) ?? randomUUID(),
-    }
+    const epoch =
+      (await this.#store.get(EPOCH)) ?? (await this.#create(EPOCH, randomUUID(), TEN_YEARS)) ?? randomUUID()
+    // The clock comes second, or the count of one that was evicted could be paired with the next epoch.
+    return { clock: await this.#readClock(), epoch }
   }
 
   read(tags: readonly string[]): Promise<(string | undefined)[]> {
@@ -45,11 +44,12 @@ export class TagVersions {
     ttl: number,
   ): Promise<{ versions: string[]; changedAt: number } | undefined> {
     const keys = tags.map(tagKey)
-    const found = await this.#store.getMany([...keys, CLOCK, EPOCH])
-    const [clock = '0', epoch] = found.splice(keys.length)
-    if (epoch !== begun.epoch || Number(clock) < begun.clock) return undefined
+    // In this order, since an epoch vouches only for what was read before it.
+    const found = await this.#store.getMany(keys)
+    const clock = await this.#readClock()
+    if (clock < begun.clock || (await this.#store.get(EPOCH)) !== begun.epoch) return undefined
 
-    const versions = await this.#settle(keys, found, Number(clock), ttl + TAG_SECONDS)
+    const versions = await this.#settle(keys, found, clock, ttl + TAG_SECONDS)
     const parsed = versions.map(parse)
     if (parsed.some((it) => it.isProvisional || it.clock > begun.clock)) return undefined
     return {
@@ -94,7 +94,7 @@ export class TagVersions {
     const texts = await Promise.all(
       keys.map((key, index) => found[index] ?? this.#create(key, format(ABSENT), ttl)),
     )
-    const clock = Number((await this.#store.get(CLOCK)) ?? 0)
+    const clock = await this.#readClock()
     if (clock < lastClock) return keys.map(() => undefined)
     return Promise.all(
       keys.map(async (key, index) => {
@@ -104,6 +104,10 @@ export class TagVersions {
         return (await this.#store.compareAndSet(key, text, settled, ttl)) ? settled : this.#store.get(key)
       }),
     )
+  }
+
+  async #readClock(): Promise<number> {
+    return Number((await this.#store.get(CLOCK)) ?? 0)
   }
 
   async #create(key: string, value: string, ttl: number): Promise<string | undefined> {

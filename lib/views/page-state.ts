@@ -131,9 +131,12 @@ export class PageState {
     const { store } = this.#visit.exchange.app.settings
     const [key, olderKey] = [this.#keyOf('session'), this.#keyOf('session', '', this.#owner.firstFormatKey)]
     const [current, older] = await store.getMany([key, olderKey])
-    if (current !== undefined || older === undefined) return current
-    await store.add(key, older, this.#visit.settings.ttl)
-    await store.delete(olderKey)
+    if (current !== undefined) return current
+    if (older !== undefined) {
+      await store.add(key, older, this.#visit.settings.ttl)
+      await store.delete(olderKey)
+    }
+    // Even if both were absent: another request may have moved the record between the two reads.
     return store.get(key)
   }
 

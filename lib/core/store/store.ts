@@ -8,6 +8,7 @@ import { isRecord } from '../values/records.js'
  */
 export interface Store {
   get(key: string): Promise<string | undefined>
+  /** Not atomic: each key may be read at another moment, in any order. */
   getMany(keys: readonly string[]): Promise<(string | undefined)[]>
   set(key: string, value: string, ttl: number): Promise<void>
   delete(key: string): Promise<void>
