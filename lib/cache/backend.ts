@@ -44,7 +44,9 @@ export interface Backend {
   /** `undefined` while the backend cannot be trusted. */
   now(): MaybePromise<Stamp | undefined>
   /** False if it was outdated before it was made. */
-  save(key: string, entry: Entry, begun: Stamp): MaybePromise<boolean>
+  save(key: string, entry: Entry, begun: Stamp, sources: readonly Entry[]): MaybePromise<boolean>
+  /** For a backend whose clock moves before its tags do: whether an entry that it has saved still counts. */
+  isCurrent?(entry: Entry): Promise<boolean>
   /** Never fails. */
   invalidate(tags: readonly string[]): MaybePromise<void>
   close(): MaybePromise<void>

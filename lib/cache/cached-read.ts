@@ -91,7 +91,7 @@ class CachedRead {
     const begun = await backend.now()
     if (!begun) return this.#bypass()
     const landing = flights.join(this.#key, begun, this.#call)
-    const shared = landing && (stale ?? this.#ifUsable(await landing))
+    const shared = landing && (stale ?? (await this.#ifCurrent(await landing)))
     if (shared) return this.#answerFrom(shared, shared === stale ? 'stale' : 'hit')
 
     const land = flights.lead(this.#key, begun, this.#call)
@@ -127,14 +127,15 @@ class CachedRead {
     if (!Number.isFinite(ttl)) throw new TypeError(`A cache's ttl is a number of seconds, not ${ttl}`)
     read.tags = computeTags(options.tags, run, warn)
     read.state = stateOf(data)
-    const draft = begun && this.#draftOf(made, read, madeAt, ttl)
+    const sources = Dependencies.of(this.#call, 'action', cache)
+    const draft = begun && this.#draftOf(made, read, sources, madeAt, ttl)
     if (!draft) return { outcome: made, read }
 
     const keepsData = this.#needsData || made.embeds.length > 0 || data instanceof Media
     const outcome = keepsData ? made : await this.#call.render(made)
     if (outcome.error || !isRepeatable(outcome)) return { outcome, read }
     const entry = keepsData ? { ...draft, part: freezePart(made) } : this.#withBytes(draft, outcome)
-    const isSaved = await cache.backend.save(this.#key, entry, begun)
+    const isSaved = await cache.backend.save(this.#key, entry, begun, sources.entries)
     return { outcome, read: isSaved ? { ...read, entry } : read }
   }
 
@@ -142,12 +143,12 @@ class CachedRead {
   #draftOf(
     outcome: Outcome,
     { tags, state, isShared }: Read,
+    sources: Dependencies,
     madeAt: number,
     ttl: number,
   ): Entry | undefined {
     const [call, { cache, options }] = [this.#call, this.#setting]
     const { status, headers, run } = outcome
-    const sources = Dependencies.of(call, 'action', cache)
     const freshUntil = Math.min(Date.now() + ttl * 1000, sources.freshUntil)
     const isKeepable =
       status < 300 &&
@@ -195,6 +196,12 @@ class CachedRead {
       embeds: part.embeds,
       contentType: part.fixedType,
     }
+  }
+
+  // The leader may have used an entry that a write had yet to invalidate, though the clock had moved.
+  async #ifCurrent(landed: Entry | undefined): Promise<Entry | undefined> {
+    const entry = this.#ifUsable(landed)
+    return entry && (await this.#setting.cache.backend.isCurrent?.(entry)) !== false ? entry : undefined
   }
 
   #ifUsable(entry: Entry | undefined): Entry | undefined {

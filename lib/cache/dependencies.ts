@@ -39,6 +39,8 @@ function addedTagsOf(call: Call): Iterable<string> {
 /** What a resource was made from. */
 export class Dependencies {
   readonly tags: Set<string> = new Set()
+  /** The cached answers among it. */
+  readonly entries: Entry[] = []
   freshUntil: number = Number.POSITIVE_INFINITY
   /** Some of it came from a guarded resource. */
   touchesGuards = false
@@ -56,6 +58,7 @@ export class Dependencies {
 
   #add({ call, outcome, isEmbed, isGuarded, readsHeaders }: Call['subcalls'][number], cache: Cache): void {
     const { entry, tags = [] } = readOf(call) ?? {}
+    if (entry) this.entries.push(entry)
     const itsCache = cache.ofApi(call.api)
     const isFound = outcome.status < 300
     const ofUri = isFound ? itsCache?.tags.ofRead(call.path, outcome) : itsCache?.tags.ofAbsent(call.path)

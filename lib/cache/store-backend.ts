@@ -13,6 +13,8 @@ interface Stored {
 
 const MOST_UNDELIVERED = 10_000
 const RETRY_PAUSE = 100
+// Not in a backend, since an entry can be made from those of a mounted application.
+const VERSIONS = new WeakMap<Entry, readonly string[]>()
 
 /** The cache in a store that servers share. While that fails, it is bypassed, and invalidations wait here. */
 export class StoreBackend implements Backend {
@@ -34,22 +36,31 @@ export class StoreBackend implements Backend {
       const text = await this.#store.get(entryKey(key))
       if (text === undefined) return undefined
       const { entry, versions } = thaw<Stored>(text)
+      VERSIONS.set(entry, versions)
       const current = await this.#tags.read(entry.tags)
-      return entry.expiresAt > Date.now() && current.every((version, index) => version === versions[index])
-        ? entry
-        : undefined
+      return entry.expiresAt > Date.now() && hasVersions(entry, current) ? entry : undefined
     })
+  }
+
+  async isCurrent(entry: Entry): Promise<boolean> {
+    const current = await this.#unlessDown(() => this.#tags.read(entry.tags))
+    return current !== undefined && hasVersions(entry, current)
   }
 
   now(): Promise<Stamp | undefined> {
     return this.#unlessDown(() => this.#tags.now())
   }
 
-  async save(key: string, entry: Entry, begun: Stamp): Promise<boolean> {
+  async save(key: string, entry: Entry, begun: Stamp, sources: readonly Entry[]): Promise<boolean> {
     const ttl = Math.max(1, (entry.expiresAt - Date.now()) / 1000)
     const isSaved = await this.#unlessDown(async () => {
       const unchanged = await this.#tags.unchangedSince(begun, entry.tags, ttl)
       if (!unchanged) return false
+      // A write moves the clock before its tags, so even a read that began after that can use an outdated entry.
+      const current = new Map(entry.tags.map((tag, index) => [tag, unchanged.versions[index]]))
+      const versionsOf = ({ tags }: Entry): (string | undefined)[] => tags.map((tag) => current.get(tag))
+      if (!sources.every((source) => hasVersions(source, versionsOf(source)))) return false
+      VERSIONS.set(entry, unchanged.versions)
       entry.changedAt = unchanged.changedAt
       await this.#store.set(entryKey(key), freeze({ entry, versions: unchanged.versions }), ttl)
       return true
@@ -115,6 +126,11 @@ export class StoreBackend implements Backend {
       this.#scheduleRecovery()
     }
   }
+}
+
+function hasVersions(entry: Entry, current: readonly (string | undefined)[]): boolean {
+  const versions = VERSIONS.get(entry)
+  return versions !== undefined && current.every((version, index) => version === versions[index])
 }
 
 function entryKey(key: string): string {
