@@ -10,8 +10,7 @@ const { orders, pages, records } = JSON.parse(
   readFileSync(new URL('../fixtures/release/callers.json', import.meta.url), 'utf8'),
 )
 
-async function serveWithRecords(t) {
-  const store = new MemoryStore()
+async function serveWithRecords(t, store = new MemoryStore()) {
   for (const [key, value] of Object.entries(records)) await store.set(key, value, 60)
   return serveCallers(t, { store, auth: [fromJson('who'), new NullAuthentication()] })
 }
@@ -52,4 +51,17 @@ test('session state in the first format goes to one tenant only', async (t) => {
     [await seenBy('north'), await seenBy('south'), await seenBy('north')],
     ['session 1', 'session 0', 'session 1'],
   )
+})
+
+test('session state that another request moves between two reads is still found', async (t) => {
+  const store = new MemoryStore()
+  const api = await serveWithRecords(t, store)
+  const seen = async () => textsOf(await visitorOf(api, pages.tenant.headers).get('/page'))[0]
+  const { mock } = t.mock.method(store, 'getMany', async ([first, second]) => {
+    mock.restore()
+    const value = await store.get(first)
+    await seen()
+    return [value, await store.get(second)]
+  })
+  assert.deepEqual([await seen(), mock.callCount()], ['session 1', 1])
 })
