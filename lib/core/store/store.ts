@@ -10,6 +10,7 @@ export interface Store {
   /** It may drop a record before its `ttl` has passed. Only `cacheModule` accepts such a store. */
   readonly forgetsEarly?: boolean
   get(key: string): Promise<string | undefined>
+  /** Not atomic: each key may be read at another moment, in any order. */
   getMany(keys: readonly string[]): Promise<(string | undefined)[]>
   set(key: string, value: string, ttl: number): Promise<void>
   delete(key: string): Promise<void>

@@ -7,9 +7,11 @@ import { RedisStore } from 'restful-kit/redis'
 import { SqlStore } from 'restful-kit/sql'
 import { ENGINES } from '../../support/databases.js'
 import { startRedis, WITH_REDIS } from '../../support/redis.js'
+import { DISTRIBUTED_STORES } from '../../support/redis-topologies.js'
 
 const STORES = {
   MemoryStore: async () => new MemoryStore(),
+  ...DISTRIBUTED_STORES,
   async 'RedisStore by URL'(t) {
     const store = new RedisStore((await startRedis(t)).url)
     t.after(() => store.close())
