@@ -192,6 +192,29 @@ test('times, JSON and large integers are read as declared, or refused', async (t
     await assert.rejects(query(`select ${value} as big`, { row: z.object({ big }) })(db), RangeError)
 })
 
+test('on PostgreSQL, a list is JSON unless the SQL asks for an array', POSTGRES.needed, async (t) => {
+  const { db } = await POSTGRES.create(t)
+  const lists = query(
+    "select :value::jsonb as json, cast(:value as text[]) as list, 'a' = any(:value) as has",
+  )
+  assert.deepEqual(await lists.one(db, { value: [] }), { json: [], list: [], has: false })
+  assert.deepEqual(await lists.one(db, { value: ['a'] }), { json: ['a'], list: ['a'], has: true })
+  const row = z.object({ userId: z.int().optional() })
+  await assert.rejects(query('select 1 as userId', { row })(db), /"userId", and the column is "userid"/)
+})
+
+test('on SQLite, times are not compared as text, and insertId is never another statement’s', async (t) => {
+  const { db } = await createBlog(t, SQLITE)
+  const value = new Date('2024-05-01T09:00:00Z')
+  await assert.rejects(query("select '2024-05-01 10:00:00' >= :value")(db, { value }), /datetime\(:value\)/)
+  const later = query("select datetime('2024-05-01 10:00:00') >= datetime(:value) as later")
+  assert.deepEqual(await later.one(db, { value }), { later: 1 })
+  assert.equal((await addTag.write(db, { value: 'a' })).insertId, 4n)
+  const upsert = "insert into tags values (1, 'a') on conflict do"
+  for (const text of ["update tags set name = 'b'", `${upsert} nothing`, `${upsert} update set name = 'c'`])
+    assert.equal((await query(text).write(db)).insertId, undefined)
+})
+
 test('a wrong file fails where it is declared', () => {
   assert.throws(() => query('select 1', { row: v.object({ a: v.number() }) }), /toStandardJsonSchema/)
   for (const [source, message] of [

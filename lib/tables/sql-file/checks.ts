@@ -41,10 +41,16 @@ export function rowCheck(schema: Schema, label: string): Check {
       `The ${label} does not tell its types. Use zod 4 or ArkType, or wrap a Valibot schema in toStandardJsonSchema.`,
     )
   const wanted = new Map(names.map((name) => [name, view.typesOf(name)]))
+  const byLowerCase = new Map(names.map((name) => [name.toLowerCase(), name]))
   const castAll = (row: Row): Row =>
     Object.fromEntries(
       Object.entries(row).flatMap(([name, value]) => {
         const types = wanted.get(name)
+        const meant = types ? undefined : byLowerCase.get(name.toLowerCase())
+        if (meant && !(meant in row))
+          throw new TypeError(
+            `The ${label} declares "${meant}", and the column is "${name}". Put its alias in quotes`,
+          )
         return types ? [[name, cast(value, types, name)]] : view.isOpen ? [[name, value]] : []
       }),
     )

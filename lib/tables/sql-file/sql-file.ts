@@ -129,8 +129,12 @@ export function sqlFile<
       }
     },
     async write(db, values) {
-      const { rows, numAffectedRows, insertId } = await execute(await prepare(db, values, true))
-      return { count: Number(numAffectedRows ?? rows.length), rows: await checked(rows), insertId }
+      const prepared = await prepare(db, values, true)
+      const { rows, numAffectedRows, insertId } = await execute(prepared)
+      const count = Number(numAffectedRows ?? rows.length)
+      // SQLite gives the id of the connection's last insert, whichever statement that was.
+      const hasInserted = count > 0 && /^(?:insert|replace)\b(?!.*\bdo\s+update\b)/s.test(prepared.outline)
+      return { count, rows: await checked(rows), insertId: hasInserted ? insertId : undefined }
     },
   }
   // By way of the member, so that a test that replaces `list` replaces both.
