@@ -65,12 +65,37 @@ export async function start(t, command, args, { ready, env, cwd = ROOT }) {
   }
 }
 
+// Below the ports that the system hands out, so that no other test file takes that of a server which is stopped.
+const PORTS = { first: 12_000, blocks: 40, perBlock: 500 }
+let ownBlock
+let portsGiven = 0
+
+const listenOn = (port) => {
+  const server = createServer().listen(port, '127.0.0.1').unref()
+  return once(server, 'listening').then(
+    () => server,
+    () => undefined,
+  )
+}
+
+/** A process owns a block for as long as it listens on its first port. */
+async function claimBlock() {
+  for (let index = 0; index < PORTS.blocks; index++) {
+    const first = PORTS.first + ((process.pid + index) % PORTS.blocks) * PORTS.perBlock
+    if (await listenOn(first)) return first
+  }
+  throw new Error('Every block of ports is taken')
+}
+
 export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const { port } = server.address()
-  await new Promise((resolve) => server.close(resolve))
-  return port
+  ownBlock ??= claimBlock()
+  for (;;) {
+    const port = (await ownBlock) + 1 + (portsGiven++ % (PORTS.perBlock - 1))
+    const server = await listenOn(port)
+    if (!server) continue
+    await new Promise((resolve) => server.ref().close(resolve))
+    return port
+  }
 }
 
 export function tsconfig(compilerOptions = {}) {
