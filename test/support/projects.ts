@@ -1,6 +1,7 @@
 import { execFile, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs'
+import { rm } from 'node:fs/promises'
 import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
@@ -19,7 +20,7 @@ export function scratchFolder(t, files = {}, { insideProject = false } = {}) {
   const parent = insideProject ? join(ROOT, '.scratch') : tmpdir()
   mkdirSync(parent, { recursive: true })
   const folder = mkdtempSync(join(parent, 'restful-kit-'))
-  t.after(() => rmSync(folder, { recursive: true, force: true }))
+  t.after(() => removeFolder(folder))
   for (const [name, text] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true })
     writeFileSync(join(folder, name), text)
@@ -39,10 +40,22 @@ export function run(command, args, { env, ...options } = {}) {
   })
 }
 
+/** Each started program, with its folder and arguments. */
+const running = new Map()
+
+// A program may still write to it, and a hook that throws keeps the later ones from stopping that program.
+async function removeFolder(folder) {
+  for (const [child, command] of running)
+    if (command.includes(folder) && child.kill('SIGKILL')) await once(child, 'exit')
+  await rm(folder, { recursive: true, force: true, maxRetries: 5 })
+}
+
 /** Starts a program, and resolves once its output matches `ready`. */
 export async function start(t, command, args, { ready, env, cwd = ROOT }) {
   const child = spawn(command, args, { cwd, env: { ...ENVIRONMENT, ...env } })
   const exited = once(child, 'close')
+  running.set(child, [cwd, ...args].join(' '))
+  child.on('exit', () => running.delete(child)).on('error', () => running.delete(child))
   let output = ''
   t.after(() => child.kill('SIGKILL'))
   await new Promise((resolve, reject) => {
