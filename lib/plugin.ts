@@ -7,6 +7,9 @@ import { startupError } from './core/errors/startup-error.js'
 import { mount } from './fastify/mount.js'
 import { exposeApplication, OVERRIDES, STARTED } from './fastify/restful.js'
 
+// Held, since Node 20 loses a channel's subscribers if an earlier one of its name is collected.
+const started = channel(STARTED)
+
 const plugin: FastifyPluginAsync<RestfulOptions> = async (fastify, options) => {
   if (Object.hasOwn(fastify, 'restful')) throw startupError('RK_REGISTERED_TWICE')
   const outerPrefix = fastify.prefix.replace(/:(\w+)/g, '<$1>')
@@ -20,7 +23,7 @@ const plugin: FastifyPluginAsync<RestfulOptions> = async (fastify, options) => {
   })
   fastify.addHook('onClose', () => application.close())
   fastify.decorate('restful', exposeApplication(application))
-  channel(STARTED).publish(fastify)
+  started.publish(fastify)
   const swagger = fastify.hasDecorator('swagger')
     ? await import('./description/fastify-schema.js')
     : undefined
