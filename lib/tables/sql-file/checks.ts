@@ -1,6 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
-import { readSchema } from '../../extension/index.js'
-
+import { readSchema, type SchemaView } from '../../extension/index.js'
 import { StartupError } from '../../index.js'
 import type { Row } from '../definition.js'
 
@@ -15,8 +14,11 @@ export interface Check {
 const DECIMAL = /^-?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i
 const ZONELESS = /^\d{4}-\d\d-\d\d[ T][\d:.]+$/
 
-export function inputCheck(schema: Schema, label: string): Check {
-  const view = readSchema(schema, label)
+export function inputCheck(
+  schema: Schema,
+  label: string,
+  view: SchemaView = readSchema(schema, label),
+): Check {
   const standard = (schema as Partial<StandardSchemaV1>)['~standard']
   const run = async (value: Row): Promise<Row> => {
     if (!standard) return (await view.checkOutput(value)) as Row
@@ -33,8 +35,8 @@ export function inputCheck(schema: Schema, label: string): Check {
 
 /** Keeps the declared columns, each in its declared type, whichever type the driver gave it. */
 export function rowCheck(schema: Schema, label: string): Check {
-  const { names, run } = inputCheck(schema, label)
   const view = readSchema(schema, label)
+  const { names, run } = inputCheck(schema, label, view)
   if (!view.outputJson)
     throw new StartupError(
       'RK_SQL_FILE_INVALID',
