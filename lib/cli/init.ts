@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { basename, dirname, join, relative, resolve } from 'node:path'
 import { type Command, print, UsageError } from './command.js'
+import { packInto } from './pack.js'
 import { packageFolder } from './package-files.js'
 
 const PACKAGE = packageFolder()
@@ -32,22 +33,24 @@ export const init: Command = {
         `Nothing was written, since these are there already: ${taken.join(', ')}. Choose an empty folder.`,
       )
 
-    files.set('package.json', `${JSON.stringify(manifestFor(folder), null, 2)}\n`)
+    const source = sourceFor(folder)
+    files.set('package.json', `${JSON.stringify(manifestFor(folder, source.spec), null, 2)}\n`)
     for (const [name, text] of files) {
       mkdirSync(dirname(join(folder, name)), { recursive: true })
       writeFileSync(join(folder, name), text)
     }
+    const written = [...files.keys(), ...source.files]
     const steps = [...(given === '.' ? [] : [`cd ${given}`]), 'npm install', 'npm test', 'npm start']
     return print(
       values.json
-        ? [...files.keys()]
-        : `Wrote ${[...files.keys()].join(', ')}.\n\nNext:\n${steps.map((it) => `  ${it}`).join('\n')}`,
+        ? written
+        : `Wrote ${written.join(', ')}.\n\nNext:\n${steps.map((it) => `  ${it}`).join('\n')}`,
     )
   },
 }
 
 /** What a package.json that is there already says is kept. */
-function manifestFor(folder: string): object {
+function manifestFor(folder: string, spec: string): object {
   const [own, existing] = [readManifest(PACKAGE), readManifest(folder)]
   const versionsOf = (...names: string[]): object =>
     Object.fromEntries(names.map((name) => [name, own.devDependencies?.[name]]))
@@ -68,7 +71,7 @@ function manifestFor(folder: string): object {
       ...Object.fromEntries(scripts),
     },
     dependencies: {
-      'restful-kit': installedSpecFor(folder) ?? `^${own.version}`,
+      'restful-kit': spec,
       ...versionsOf('fastify', 'tsx', 'zod'),
       ...existing.dependencies,
     },
@@ -76,11 +79,23 @@ function manifestFor(folder: string): object {
   }
 }
 
+/** Where npm finds the package, which is in no registry, and the files that were written for that. */
+function sourceFor(folder: string): { spec: string; files: string[] } {
+  const spec = declaredSpecOf(folder) ?? installedSpecFor(folder)
+  if (spec) return { spec, files: [] }
+  const file = packInto(folder)
+  return { spec: `file:${file}`, files: [file] }
+}
+
+function declaredSpecOf(folder: string): string | undefined {
+  const { dependencies, devDependencies } = readManifest(folder)
+  return dependencies?.['restful-kit'] ?? devDependencies?.['restful-kit']
+}
+
 // This copy may have come from a tarball or from git, and the new project should get the same.
 function installedSpecFor(folder: string): string | undefined {
   const installer = resolve(PACKAGE, '../..')
-  const { dependencies, devDependencies } = readManifest(installer)
-  const spec = (dependencies ?? devDependencies)?.['restful-kit']
+  const spec = declaredSpecOf(installer)
   return spec?.startsWith('file:')
     ? `file:${relative(folder, resolve(installer, spec.slice('file:'.length)))}`
     : spec

@@ -1,40 +1,53 @@
 import assert from 'node:assert/strict'
-import { cpSync, existsSync, symlinkSync } from 'node:fs'
+import { cpSync, existsSync, readFileSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { test } from 'node:test'
-import { freePort, ROOT, run, scratchFolder, start } from '../support/projects.js'
+import { freePort, ROOT, run, scratchFolder, start, TSC } from '../support/projects.js'
 import { samplesOf } from '../support/sources.js'
 
+const succeeds = async (cwd, command, env = {}) => {
+  const { status, output } = await run('sh', ['-ec', command], {
+    cwd,
+    env: { npm_config_prefer_offline: 'true', ...env },
+  })
+  assert.equal(status, 0, output)
+  return output
+}
+
 // Packing rebuilds, which must not happen under the feet of the other tests.
-async function packACopy(t) {
-  const cwd = scratchFolder(t)
-  for (const name of [
+function copyOfTheSources(t) {
+  const folder = scratchFolder(t)
+  const files = [
     'package.json',
+    'package-lock.json',
     'tsconfig.json',
     'rollup.config.js',
     'README.md',
     'LICENSE',
-    'lib',
-    'scripts',
-    'docs',
-  ]) {
-    cpSync(join(ROOT, name), join(cwd, name), { recursive: true })
-  }
+  ]
+  for (const name of [...files, 'lib', 'scripts', 'docs'])
+    cpSync(join(ROOT, name), join(folder, name), { recursive: true })
+  return folder
+}
+
+async function packACopy(t) {
+  const cwd = copyOfTheSources(t)
   symlinkSync(join(ROOT, 'node_modules'), join(cwd, 'node_modules'))
   const { status, stdout, output } = await run('npm', ['pack', '--silent'], { cwd })
   assert.equal(status, 0, output)
   return join(cwd, stdout.trim().split('\n').at(-1))
 }
 
-test('installed from the tarball into an empty project, the README’s program runs as printed', async (t) => {
-  const [install, , ...requests] = samplesOf('README.md', 'sh')[0].split('\n').filter(Boolean)
-  const cwd = scratchFolder(t, { 'package.json': '{}', 'server.ts': samplesOf('README.md', 'ts')[0] })
-  const installed = await run(
-    'sh',
-    ['-c', `${install.replace('restful-kit', await packACopy(t))} --prefer-offline`],
-    { cwd },
+test('installed from git into an empty project, the README’s program runs as printed', async (t) => {
+  const clone = copyOfTheSources(t)
+  await succeeds(
+    clone,
+    'git init -q && git add . && git -c user.name=test -c user.email=test@example.com commit -qm Copy',
   )
-  assert.equal(installed.status, 0, installed.output)
+  const [install, , ...requests] = samplesOf('README.md', 'sh')[0].split('\n').filter(Boolean)
+  const [server, , client] = samplesOf('README.md', 'ts')
+  const cwd = scratchFolder(t, { 'package.json': '{}', 'server.ts': server, 'use.mts': client })
+  await succeeds(cwd, install.replace('$HOME/restful-kit', clone))
 
   const port = await freePort()
   await start(t, process.execPath, ['--import', 'tsx', 'server.ts'], {
@@ -53,15 +66,30 @@ test('installed from the tarball into an empty project, the README’s program r
   assert.equal(required.stdout, 'function\n')
   const listed = await run('npx', ['restful', 'get', '/notes/1'], { cwd })
   assert.deepEqual(JSON.parse(listed.stdout), { text: 'Hello' })
+  await succeeds(
+    cwd,
+    `npx restful types --out api.ts && node ${TSC} --noEmit --strict --skipLibCheck --module nodenext use.mts`,
+  )
+})
+
+test('the docs’ commands install a packed file, and start a project from a clone', async (t) => {
+  const clone = copyOfTheSources(t)
+  const [, packed, starter] = samplesOf('docs/install.md', 'sh').map((it) =>
+    it.replaceAll('~/restful-kit', clone),
+  )
+
+  const project = scratchFolder(t, { 'package.json': '{}' })
+  await succeeds(project, packed)
+  assert.match(await succeeds(project, 'node -p "typeof require(\'restful-kit\').restful"'), /function/)
+
+  const outer = scratchFolder(t)
+  assert.match(await succeeds(outer, starter), /pass 1/)
+  const { dependencies } = JSON.parse(readFileSync(join(outer, 'my-api/package.json'), 'utf8'))
+  assert.match(dependencies['restful-kit'], /^file:restful-kit-[\d.]+\.tgz$/)
 })
 
 test('from the tarball in an empty folder, restful init gives a project that starts and passes its tests', async (t) => {
   const outer = scratchFolder(t, { 'package.json': '{}' })
-  const succeeds = async (cwd, command) => {
-    const { status, output } = await run('sh', ['-c', command], { cwd })
-    assert.equal(status, 0, output)
-    return output
-  }
   await succeeds(outer, `npm install --prefer-offline ${await packACopy(t)} && npx restful init mine`)
   const cwd = join(outer, 'mine')
   assert.match(

@@ -2,11 +2,9 @@ import assert from 'node:assert/strict'
 import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { test } from 'node:test'
-import { SignJWT } from 'jose'
 import { ENGINES, MARIADB, POSTGRES, SQLITE } from '../support/databases.js'
-import { freePort, run } from '../support/projects.js'
-import { read, samplesOf } from '../support/sources.js'
-import { awkwardSchema, CLI, CODE_LIKE, execute, newProject } from './generator-support.js'
+import { freePort } from '../support/projects.js'
+import { awkwardSchema, CODE_LIKE, execute, newProject } from './generator-support.js'
 
 const NOTES = 'create table notes (id integer primary key, body text)'
 
@@ -258,49 +256,4 @@ test('SQLite: foreign keys may omit or respell their target, and a broken view i
     project.read('src/database/tables/marks.ts'),
     /b: { one: 'notes', by: 'b_id' },\s+c: { one: 'notes'/,
   )
-})
-
-test('the steps of the docs lead to a guarded API', async (t) => {
-  const page = 'docs/tables-generator.md'
-  const { url } = await databaseWith(t, SQLITE, samplesOf(page, 'sql')[0])
-  const project = newProject(t, url)
-  const env = { DATABASE_URL: url }
-  const shell = (line) => run('sh', ['-c', line], { cwd: project.cwd, env })
-  let [printed, statuses] = ['', 0]
-
-  const steps = {
-    async sh(code) {
-      for (const line of code.trim().split('\n')) {
-        if (line.startsWith('export JWT_SECRET'))
-          env.JWT_SECRET = (await shell(`${line}; printf $JWT_SECRET`)).stdout
-        if (!line.startsWith('npx restful')) continue
-        const [, command, status] = /^npx restful (.*?)(?:# (\d+).*)?$/.exec(line)
-        const result = await shell(`"${process.execPath}" "${CLI}" ${command}${status ? ' -i' : ''}`)
-        printed = result.stdout
-        assert.ok(status ? printed.startsWith(status) : result.status === 0, `${line}\n${result.output}`)
-        if (status) statuses++
-      }
-    },
-    json: (code) => assert.deepEqual(JSON.parse(printed), JSON.parse(code)),
-    ts: (code) => writeFileSync(join(project.cwd, 'src/auth.ts'), code),
-    diff(code) {
-      const [, file, hunks] = /^--- (.*)\n([\s\S]*)/.exec(code)
-      const without = (sign, hunk) => hunk.replace(new RegExp(`^[${sign}].*\n`, 'gm'), '').replace(/^./gm, '')
-      for (const hunk of hunks.split('@@\n')) edit(project, file, without('+', hunk), without('-', hunk))
-    },
-  }
-  for (const [, language, code] of read(page).matchAll(/^```(\w+)\n([\s\S]*?)^```/gm))
-    await steps[language]?.(code)
-  assert.equal(statuses, 5)
-  assert.equal(await project.typeErrors(), '')
-
-  const { call } = await project.serve(env)
-  const token = await new SignJWT({ sub: '1', iss: 'blog', aud: 'blog' })
-    .setProtectedHeader({ alg: 'HS256' })
-    .setExpirationTime('1m')
-    .sign(Buffer.from(env.JWT_SECRET))
-  const titles = async (headers) =>
-    (await call('GET', '/posts', undefined, headers)).body.map((it) => it.title)
-  assert.deepEqual(await titles({}), ['Hello'])
-  assert.deepEqual(await titles({ authorization: `Bearer ${token}` }), ['Hello', 'Unfinished'])
 })

@@ -1,4 +1,5 @@
-import { dirname } from 'node:path'
+import { dirname, join } from 'node:path'
+import { packageFolder } from '../package-files.js'
 import { importOfIndex, PLUGIN_OPTIONS } from './code/server-file.js'
 import { quote } from './quote.js'
 
@@ -45,7 +46,7 @@ export function reportText(report: Report): string {
           ],
     ),
     section('Next, with DATABASE_URL set:', [
-      ...(missingPackages.length > 0 ? [`npm install ${missingPackages.join(' ')}`] : []),
+      ...installSteps(missingPackages),
       `npx restful get ${tables[0]?.url} --app ${entry}`,
     ]),
   ]
@@ -55,4 +56,15 @@ export function reportText(report: Report): string {
 
 function section(title: string, lines: readonly string[]): string {
   return lines.length > 0 ? [title, ...lines].join('\n  ') : ''
+}
+
+/** The package itself is in no registry, so npm cannot install it by its name. */
+function installSteps(missing: readonly string[]): string[] {
+  const others = missing.filter((name) => name !== 'restful-kit')
+  return [
+    ...(others.length < missing.length
+      ? [`Install restful-kit, as ${join(packageFolder(), 'docs/install.md')} describes`]
+      : []),
+    ...(others.length > 0 ? [`npm install ${others.join(' ')}`] : []),
+  ]
 }
