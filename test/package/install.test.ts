@@ -68,7 +68,7 @@ test('installed from git into an empty project, the README’s program runs as p
   assert.deepEqual(JSON.parse(listed.stdout), { text: 'Hello' })
   await succeeds(
     cwd,
-    `npx restful types --out api.ts && node ${TSC} --noEmit --strict --skipLibCheck --module nodenext use.mts`,
+    `npx restful types --out api.ts && node ${TSC} --noEmit --strict --skipLibCheck --module nodenext --target es2022 use.mts`,
   )
 })
 

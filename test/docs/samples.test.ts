@@ -1,24 +1,18 @@
 import assert from 'node:assert/strict'
-import { existsSync, readdirSync, readFileSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { test } from 'node:test'
 import { ROOT, run, scratchFolder, TSC, tsconfig } from '../support/projects.js'
-import { read, samplesOf } from '../support/sources.js'
+import { PAGES, read, samplesOf } from '../support/sources.js'
 import { typeErrors } from '../support/type-errors.js'
-
-const PAGES = [
-  'README.md',
-  ...readdirSync(join(ROOT, 'docs'))
-    .filter((it) => it.endsWith('.md'))
-    .map((it) => `docs/${it}`),
-]
 
 // In one project, its types would hold for every other sample.
 const declaresTypes = (code) => code.includes('interface RestfulTypes')
-const isNamedFile = (code) => /^\/\/ (?:app|use)\.ts\n/.test(code)
+// A page's files are compiled together, by the test that follows that page.
+const isNamedFile = (code) => /^\/\/ [\w/]+\.ts\n/.test(code)
 
 test('a sample that declares its types compiles by itself', async (t) => {
-  const samples = PAGES.flatMap((page) => samplesOf(page, 'ts')).filter(declaresTypes)
+  const samples = PAGES.flatMap((page) => samplesOf(page, 'ts')).filter((code) => declaresTypes(code) && !isNamedFile(code))
   assert.ok(samples.length > 0)
   for (const code of samples) {
     const files = { 'sample.ts': code, 'tsconfig.json': tsconfig({ noEmit: true }) }
@@ -87,4 +81,8 @@ test('the README lists every page', () => {
 test('the docs list exactly the start-up errors of the catalogue', () => {
   const codesIn = (file) => [...new Set(read(file).match(/\bRK_[A-Z_]+/g))].sort()
   assert.deepEqual(codesIn('docs/errors.md'), codesIn('lib/core/errors/startup-error.ts'))
+})
+
+test('no page installs the package by its name, which no registry has', () => {
+  for (const page of PAGES) assert.doesNotMatch(read(page), /npm (?:install|i|add)\b[^`\n]* restful-kit(?:\s|$|`)/, page)
 })
