@@ -15,7 +15,11 @@ async function serve(t, sample) {
     ? ''
     : `const app = (await import('fastify')).default()
        app.register((await import('restful-kit')).restful, { presenters: [${presenters}] })`
-  const folder = scratchFolder(t, { 'sample.ts': `${sample}\n${server}\nexport { app }` }, { insideProject: true })
+  const folder = scratchFolder(
+    t,
+    { 'sample.ts': `${sample}\n${server}\nexport { app }` },
+    { insideProject: true },
+  )
   const { app } = await import(pathToFileURL(join(folder, 'sample.ts')).href)
   t.after(() => app.close())
   return app
@@ -24,9 +28,19 @@ async function serve(t, sample) {
 async function send(app, text) {
   const { startLine, headers, body } = parseMessage(text)
   const [method, url] = startLine.split(' ')
-  const response = await app.inject({ method, url, headers, authority: 'localhost:3000', payload: body || undefined })
+  const response = await app.inject({
+    method,
+    url,
+    headers,
+    authority: 'localhost:3000',
+    payload: body || undefined,
+  })
   const { statusCode } = response
-  return { startLine: `HTTP/1.1 ${statusCode} ${STATUS_CODES[statusCode]}`, headers: response.headers, body: response.body }
+  return {
+    startLine: `HTTP/1.1 ${statusCode} ${STATUS_CODES[statusCode]}`,
+    headers: response.headers,
+    body: response.body,
+  }
 }
 
 const pages = PAGES.filter((page) => blocksOf(page).some(({ language }) => language === 'http'))

@@ -9,10 +9,12 @@ import { typeErrors } from '../support/type-errors.js'
 // In one project, its types would hold for every other sample.
 const declaresTypes = (code) => code.includes('interface RestfulTypes')
 // A page's files are compiled together, by the test that follows that page.
-const isNamedFile = (code) => /^\/\/ [\w/]+\.ts\n/.test(code)
+const isNamedFile = (code) => /^\/\/ [\w/.]+\.ts\n/.test(code)
 
 test('a sample that declares its types compiles by itself', async (t) => {
-  const samples = PAGES.flatMap((page) => samplesOf(page, 'ts')).filter((code) => declaresTypes(code) && !isNamedFile(code))
+  const samples = PAGES.flatMap((page) => samplesOf(page, 'ts')).filter(
+    (code) => declaresTypes(code) && !isNamedFile(code),
+  )
   assert.ok(samples.length > 0)
   for (const code of samples) {
     const files = { 'sample.ts': code, 'tsconfig.json': tsconfig({ noEmit: true }) }
@@ -84,5 +86,6 @@ test('the docs list exactly the start-up errors of the catalogue', () => {
 })
 
 test('no page installs the package by its name, which no registry has', () => {
-  for (const page of PAGES) assert.doesNotMatch(read(page), /npm (?:install|i|add)\b[^`\n]* restful-kit(?:\s|$|`)/, page)
+  for (const page of PAGES)
+    assert.doesNotMatch(read(page), /npm (?:install|i|add)\b[^`\n]* restful-kit(?:\s|$|`)/, page)
 })

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict'
-import { cpSync } from 'node:fs'
+import { cpSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { ROOT, run, scratchFolder } from './projects.js'
 import { read } from './sources.js'
@@ -12,4 +12,37 @@ export async function packTheBuild(t): Promise<string> {
   const { status, stdout, output } = await run('npm', ['pack', '--silent'], { cwd })
   assert.equal(status, 0, output)
   return join(cwd, stdout.trim())
+}
+
+export const succeeds = async (cwd, command, env = {}) => {
+  const { status, output } = await run('sh', ['-ec', command], {
+    cwd,
+    env: { npm_config_prefer_offline: 'true', ...env },
+  })
+  assert.equal(status, 0, output)
+  return output
+}
+
+// Packing rebuilds, which must not happen under the feet of the other tests.
+export function copyOfTheSources(t) {
+  const folder = scratchFolder(t)
+  const files = [
+    'package.json',
+    'package-lock.json',
+    'tsconfig.json',
+    'rollup.config.js',
+    'README.md',
+    'LICENSE',
+  ]
+  for (const name of [...files, 'lib', 'scripts', 'docs'])
+    cpSync(join(ROOT, name), join(folder, name), { recursive: true })
+  return folder
+}
+
+export async function packACopy(t) {
+  const cwd = copyOfTheSources(t)
+  symlinkSync(join(ROOT, 'node_modules'), join(cwd, 'node_modules'))
+  const { status, stdout, output } = await run('npm', ['pack', '--silent'], { cwd })
+  assert.equal(status, 0, output)
+  return join(cwd, stdout.trim().split('\n').at(-1))
 }
