@@ -35,7 +35,23 @@ const plugin: FastifyPluginAsync<RestfulOptions> = async (fastify, options) => {
   await servePanel(fastify, application, panel === true ? {} : panel)
 }
 
-/** The Fastify plugin: `await app.register(restful, { presenters })`. */
+/**
+ * The Fastify plugin. It checks your presenters at start-up, and registers each action as a Fastify route.
+ *
+ * @example
+ * ```ts
+ * import Fastify from 'fastify'
+ * import { GET, ResourcePresenter, restful } from 'restful-kit'
+ *
+ * class HelloPresenter extends ResourcePresenter {
+ *   @GET('hello') greet() { return { message: 'Hello' } }
+ * }
+ *
+ * const app = Fastify()
+ * await app.register(restful, { presenters: [HelloPresenter], prefix: 'api' })
+ * await app.listen({ port: 3000 })
+ * ```
+ */
 export const restful: FastifyPluginAsync<RestfulOptions> = fastifyPlugin(plugin, {
   name: 'restful-kit',
   fastify: '5.x',

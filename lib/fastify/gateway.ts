@@ -28,7 +28,10 @@ export interface GatewayRequest {
   readonly accept?: string
   /** The client's address. */
   readonly ip: string
-  /** Counts for every process that guards the action. Scopes and roles are still checked. */
+  /**
+   * The caller, if your protocol has authenticated one. Each guard accepts it, and still checks its scopes and
+   * roles.
+   */
   readonly identity?: AppIdentity
   /** Abort it when the client leaves. */
   readonly signal?: AbortSignal
@@ -42,15 +45,24 @@ export interface GatewayResponse {
   readonly body: string | Buffer | Readable | undefined
 }
 
-/** Answers a request, with an error too. */
+/** Answers a request. An error is a response too. */
 export type Gateway = (request: GatewayRequest) => Promise<GatewayResponse>
 
 /**
- * For a server of another protocol. Its requests are treated as those over HTTP, not as calls within the process.
+ * Lets a server of another protocol run actions. Its requests are treated as HTTP requests, not as internal calls.
  *
  * @example
+ * ```ts
+ * import type { FastifyInstance } from 'fastify'
+ * import type { PresenterClass } from 'restful-kit'
+ * import { createGateway } from 'restful-kit/extension'
+ *
+ * declare const app: FastifyInstance
+ * declare const NotesPresenter: PresenterClass
+ *
  * const gateway = createGateway(app, { name: 'queueServer', resources: [NotesPresenter] })
  * const { status, body } = await gateway({ method: 'POST', url: '/notes?text=Hi', ip: '127.0.0.1' })
+ * ```
  */
 export function createGateway(fastify: FastifyInstance, options: GatewayOptions): Gateway {
   const application = applicationOf(fastify.restful, options.name)

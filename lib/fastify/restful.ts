@@ -9,13 +9,28 @@ import type { ActionDescription } from '../core/presenter/action-description.js'
 import type { LinkParams } from '../core/presenter/resource-presenter.js'
 import type { Store } from '../core/store/store.js'
 
-/** What `app.restful` offers. */
+/**
+ * What `app.restful` offers, once the plugin is registered.
+ *
+ * @example
+ * ```ts
+ * import type { FastifyInstance } from 'fastify'
+ * import 'restful-kit'
+ *
+ * declare const app: FastifyInstance
+ *
+ * const { status, body } = await app.restful.client.get('/articles/{id}', { id: 7 })
+ * const url = app.restful.url('Articles:read', { id: 7 })
+ * ```
+ */
 export interface Restful {
   /** Every route, with `CrudRoute`s expanded. They are final once Fastify is ready. */
   readonly routes: readonly ActionDescription[]
-  /** Calls resources as a stranger, unless a call is given credentials in its headers. */
+  /** Makes internal calls as an anonymous caller, unless a call has credentials in its headers. */
   readonly client: ResourceClient
+  /** Gives the application's services to code outside presenters. */
   readonly injector: Injector
+  /** The plugin's `store`. */
   readonly store: Store
   /** The URL of `'Presenter:action'` or of a named route. It is absolute if `baseUrl` is set. */
   url(target: string, params?: LinkParams): string
@@ -36,7 +51,22 @@ export const STARTED = 'restful-kit.started'
 /** Marks a Fastify server that the command line has loaded. The command may come from another copy of the package. */
 export const LOADED_BY_COMMAND: symbol = Symbol.for('restful-kit.loadedByCommand')
 
-/** False while a `restful` command has the application loaded: the real server may be running, and hold the port. */
+/**
+ * Whether a plugin may open a port of its own. It is false while a `restful` command has the application loaded,
+ * since the real server may be using that port.
+ *
+ * @example
+ * ```ts
+ * import type { Server } from 'node:net'
+ * import type { FastifyInstance } from 'fastify'
+ * import { mayListen } from 'restful-kit/extension'
+ *
+ * declare const app: FastifyInstance
+ * declare const server: Server
+ *
+ * if (mayListen(app)) server.listen(9090)
+ * ```
+ */
 export function mayListen(fastify: FastifyInstance): boolean {
   return !Reflect.get(fastify, LOADED_BY_COMMAND)
 }

@@ -11,13 +11,13 @@ export interface ApiKeyAuthenticationOptions {
   /** Identities by their keys. Give this or `verify`. */
   keys?: Readonly<Record<string, AppIdentity>>
   /**
-   * Gives the key's identity, or `undefined` to refuse. Store and look up `hash`, which is
-   * `ApiKeyAuthentication.hash(key)`: then neither the table nor a query's timing gives a key away.
+   * Returns the key's identity, or `undefined` to refuse. Store and look up `hash`, which is
+   * `ApiKeyAuthentication.hash(key)`, so that neither your table nor a query's timing reveals a key.
    */
   verify?: (key: string, hash: string) => MaybePromise<AppIdentity | undefined | null | false>
-  /** `'X-API-Key'` by default. */
+  /** The request header that carries the key. @default 'X-API-Key' */
   header?: string
-  /** `'apiKey'` by default. */
+  /** The name of the process, as OpenAPI and the panel show it. @default 'apiKey' */
   name?: string
 }
 
@@ -37,10 +37,20 @@ const OPTIONS = {
 }
 
 /**
- * A secret key in a header.
+ * Authenticates a caller by a secret key in a header.
  *
  * @example
- * new ApiKeyAuthentication({ keys: { 'a-long-random-key': { id: 'billing', scopes: ['read'] } } })
+ * ```ts
+ * import { ApiKeyAuthentication, Auth, GET, ResourcePresenter } from 'restful-kit'
+ *
+ * declare const billingKey: string
+ * const apiKey = new ApiKeyAuthentication({ keys: { [billingKey]: { id: 'billing' } } })
+ *
+ * @Auth(apiKey)
+ * class InvoicesPresenter extends ResourcePresenter {
+ *   @GET('invoices') list() { return [] }
+ * }
+ * ```
  */
 export class ApiKeyAuthentication implements AuthenticationProcess {
   readonly name: string

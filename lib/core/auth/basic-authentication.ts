@@ -13,12 +13,13 @@ import {
 } from './process.js'
 
 export interface BasicAuthenticationOptions {
-  /** Gives the user's identity, or `undefined` to refuse. */
+  /** Returns the user's identity, or `undefined` to refuse. Required unless `session` is set. */
   verify?: (user: string, password: string) => MaybePromise<AppIdentity | undefined | null | false>
-  /** Takes `request.user`, as the host's session plugin has set it. */
+  /** Accepts `request.user`, as your server's session plugin has set it. @default false */
   session?: boolean
-  /** Shown in a browser's prompt. `'api'` by default. */
+  /** Shown in a browser's prompt. @default 'api' */
   realm?: string
+  /** The name of the process, as OpenAPI and the panel show it. @default 'basic', or 'session' without `verify` */
   name?: string
 }
 
@@ -27,7 +28,20 @@ const REALM = check(
   (value) => typeof value === 'string' && /^[ !#-[\]-~]+$/.test(value),
 )
 
-/** HTTP Basic (RFC 7617), the user whom the host's session plugin has logged in, or either. */
+/**
+ * Authenticates a caller by HTTP Basic (RFC 7617), by your server's session plugin, or by either.
+ *
+ * @example
+ * ```ts
+ * import { BasicAuthentication } from 'restful-kit'
+ *
+ * declare function checkPassword(user: string, password: string): Promise<boolean>
+ *
+ * const passwords = new BasicAuthentication({
+ *   verify: async (user, password) => ((await checkPassword(user, password)) ? { id: user } : undefined),
+ * })
+ * ```
+ */
 export class BasicAuthentication implements AuthenticationProcess {
   readonly name: string
   readonly challenge: string

@@ -4,14 +4,14 @@ import type { ProcessChoice } from './process.js'
 
 /** What an identity must have. */
 export interface Rights {
-  /** Every one is needed. */
+  /** The caller needs all of these scopes. */
   scopes?: readonly string[]
-  /** Any one will do. */
+  /** The caller needs at least one of these roles. */
   roles?: readonly string[]
 }
 
 export interface AuthOptions extends Rights {
-  /** Also lets in a request without credentials. Wrong ones are still a 401. */
+  /** Also lets in an anonymous caller. Wrong credentials are still a 401. @default false */
   optional?: boolean
 }
 
@@ -24,9 +24,27 @@ export interface AuthDeclaration {
 const AUTH = new Annotation<AuthDeclaration>('@Auth', { forActions: true })
 const PUBLIC = new Annotation<true>('@Public', { forActions: true })
 
-/** Guards a presenter or an action. What stands on a class, its parents and its method adds up. */
+/**
+ * Guards a presenter or an action with an authentication process. A caller has to pass every guard on the method,
+ * the class and its parents.
+ *
+ * @example
+ * ```ts
+ * import { Auth, type AuthenticationProcess, DELETE, GET, ResourcePresenter } from 'restful-kit'
+ *
+ * declare const login: AuthenticationProcess
+ *
+ * @Auth(login)
+ * class ArticlesPresenter extends ResourcePresenter {
+ *   @GET('articles') list() { return [] }
+ *
+ *   @Auth({ roles: ['editor'] })
+ *   @DELETE('articles/<id>') remove() {}
+ * }
+ * ```
+ */
 export function Auth(process: ProcessChoice, options?: AuthOptions): ClassAnnotator & MethodAnnotator
-/** Asks for rights of whomever the class's process, or the `auth` option, lets in. */
+/** Requires scopes or roles of the caller that the class's process, or the `auth` option, authenticates. */
 export function Auth(options: AuthOptions): ClassAnnotator & MethodAnnotator
 export function Auth(
   first: ProcessChoice | AuthOptions,
@@ -39,7 +57,23 @@ export function Auth(
   )
 }
 
-/** Lifts the guards that come from further out: the class, its parents, and the `auth` option. */
+/**
+ * Opens an action or a presenter to anonymous callers, despite the guards of its class, its parents and the `auth`
+ * option.
+ *
+ * @example
+ * ```ts
+ * import { Auth, type AuthenticationProcess, GET, Public, ResourcePresenter } from 'restful-kit'
+ *
+ * declare const login: AuthenticationProcess
+ *
+ * @Auth(login)
+ * class AccountPresenter extends ResourcePresenter {
+ *   @Public()
+ *   @GET('account/plans') plans() { return ['free', 'team'] }
+ * }
+ * ```
+ */
 export function Public(): ClassAnnotator & MethodAnnotator {
   return PUBLIC.onClassOrMethod(true)
 }
@@ -47,7 +81,10 @@ export function Public(): ClassAnnotator & MethodAnnotator {
 AUTH.recognize(Auth)
 PUBLIC.recognize(Public)
 
-/** The `@Auth`s that hold for a method, by where they stand with the nearest first, and whether a `@Public` stands behind them. */
+/**
+ * The `@Auth`s that apply to a method, grouped by place with the nearest first, and whether a `@Public` ends the
+ * search.
+ */
 export function declaredAccess(
   type: object,
   method: string,

@@ -38,15 +38,34 @@ export type AppCaller = WithDeclared<
 /** An OpenAPI security scheme, such as `{ type: 'apiKey', in: 'header', name: 'X-Key' }`. */
 export type SecurityScheme = { readonly type: string; readonly [member: string]: unknown }
 
-/** A way to find out who is calling. */
+/**
+ * A way to find out who is calling. Implement it for credentials that the built-in processes do not read.
+ *
+ * @example
+ * ```ts
+ * import { type AuthenticationProcess, HttpError } from 'restful-kit'
+ *
+ * declare function findDevice(token: string): Promise<{ id: string } | undefined>
+ *
+ * const devices: AuthenticationProcess = {
+ *   name: 'device',
+ *   async authenticate({ headers }) {
+ *     if (!headers['x-device-token']) return undefined
+ *     const device = await findDevice(String(headers['x-device-token']))
+ *     if (!device) throw new HttpError(401, 'Unknown device')
+ *     return device
+ *   },
+ * }
+ * ```
+ */
 export interface AuthenticationProcess {
   /** Shown in descriptions. It also keeps identities of different processes apart. */
   readonly name: string
   /** Gives an identity, or `undefined` if there are no credentials for it. Throw an `HttpError` of 401 to refuse. */
   authenticate(request: ResourceRequest): MaybePromise<AppIdentity | undefined>
-  /** For `WWW-Authenticate`. The name by default. */
+  /** The `WWW-Authenticate` header of a 401. @default the `name` */
   readonly challenge?: string | ((request: ResourceRequest) => string)
-  /** For OpenAPI. */
+  /** Returns its OpenAPI security scheme. */
   describe?(): SecurityScheme
   /**
    * Whether a browser sends the credentials by itself, so that writes from other sites must be refused.
@@ -59,7 +78,21 @@ export interface AuthenticationProcess {
 export type ProcessChoice = ProcessReference | readonly ProcessReference[]
 export type ProcessReference = AuthenticationProcess | InjectionKey<AuthenticationProcess>
 
-/** Lets everyone in. In a list, it makes the other processes optional. */
+/**
+ * Lets everyone in, without an identity. In a list, it makes the other processes optional.
+ *
+ * @example
+ * ```ts
+ * import { Auth, type AuthenticationProcess, GET, NullAuthentication, ResourcePresenter } from 'restful-kit'
+ *
+ * declare const login: AuthenticationProcess
+ *
+ * class GreetingPresenter extends ResourcePresenter {
+ *   @Auth([login, new NullAuthentication()])
+ *   @GET('greeting') read() { return { hello: this.identity?.id ?? 'guest' } }
+ * }
+ * ```
+ */
 export class NullAuthentication implements AuthenticationProcess {
   readonly name: string = 'none'
 

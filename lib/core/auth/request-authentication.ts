@@ -19,7 +19,7 @@ import type { Processes } from './processes.js'
 export interface Authentication {
   /** Replaces the `auth` option for this request, but never an `@Auth`. Call it in `startup()` or `checkRequirements()`. */
   setAuthProcess(process: ProcessChoice): void
-  /** Runs the guards now, for a hook that needs the identity. Rejects if they refuse. */
+  /** Runs the guards now, for a presenter hook that needs the identity. Rejects if they refuse. */
   authenticate(): Promise<AppCaller | undefined>
 }
 

@@ -23,10 +23,11 @@ import { phpTexts, rawText } from './token-texts.js'
 
 /** What is left out comes from the plugin's `security` option. */
 export interface SecuredAuthenticationOptions extends SecurityOptions {
-  /** Refuses a second use of a token. */
+  /** Refuses a second use of a token. @default false */
   singleUse?: boolean
-  /** Who holds the key. `{ id: 'private-key' }` by default. */
+  /** The identity of a caller who has the key. @default { id: 'private-key' } */
   identity?: AppIdentity
+  /** The name of the process, as OpenAPI and the panel show it. @default 'token' */
   name?: string
 }
 
@@ -44,7 +45,20 @@ const OPTIONS = {
 /** Fails unless the process has a key, of its own or from `security`. */
 export let configure: (process: SecuredAuthentication, security: Security) => Configuration
 
-/** The `X-HTTP-AUTH-TOKEN` protocol of Nette Restful. It covers neither method nor path: prefer `SignatureAuthentication`. */
+/**
+ * Authenticates a caller by the `X-HTTP-AUTH-TOKEN` protocol of Nette Restful. The token covers neither the method
+ * nor the path, so prefer `SignatureAuthentication` for new clients.
+ *
+ * @example
+ * ```ts
+ * import { Auth, POST, ResourcePresenter, SecuredAuthentication } from 'restful-kit'
+ *
+ * @Auth(new SecuredAuthentication({ privateKey: process.env.PRIVATE_KEY }))
+ * class OrdersPresenter extends ResourcePresenter {
+ *   @POST('orders') create() { return { accepted: true } }
+ * }
+ * ```
+ */
 export class SecuredAuthentication implements AuthenticationProcess {
   readonly name: string
   readonly identity: Identity

@@ -11,13 +11,13 @@ import { SECRETS, type Secret } from './secrets.js'
 
 /** The `security` option: defaults for `SecuredAuthentication`, and the time limit of both signed protocols. */
 export interface SecurityOptions {
-  /** A list accepts each of its keys, for rotation. */
+  /** The shared secret. With a list, each key is accepted, so that you can rotate them. */
   privateKey?: Secret | readonly Secret[]
-  /** `'X-HTTP-AUTH-TOKEN'` by default. */
+  /** The request header that carries the token. @default 'X-HTTP-AUTH-TOKEN' */
   header?: string
-  /** The field that holds the time of signing. `'timestamp'` by default. */
+  /** The field that carries the time of signing. @default 'timestamp' */
   requestTimeKey?: string
-  /** Seconds by which that time may differ from the server's, either way. 300 by default. */
+  /** Seconds by which the time of signing may differ from the server's, either way. @default 300 */
   requestTimeout?: number
 }
 

@@ -16,10 +16,11 @@ export type ClientKey =
   Secret | readonly Secret[] | (Partial<AppIdentity> & { secret: Secret | readonly Secret[] })
 
 export interface SignatureAuthenticationOptions {
-  /** By key id. A function gives `undefined` for an id that it does not know. */
+  /** The clients' secrets by key id, or a function that finds one and returns `undefined` for an unknown id. */
   keys: ((keyId: string) => MaybePromise<ClientKey | undefined | null>) | Readonly<Record<string, ClientKey>>
-  /** Seconds by which `created` may differ from the server's time. That of the `security` option by default. */
+  /** Seconds by which `created` may differ from the server's time. @default `security.requestTimeout`, or 300 */
   requestTimeout?: number
+  /** The name of the process, as OpenAPI and the panel show it. @default 'signature' */
   name?: string
 }
 
@@ -39,7 +40,22 @@ const KEYS = check(
   (value) => isFunction(value) || (isPlainRecord(value) && Object.values(value).every((key) => readKey(key))),
 )
 
-/** HTTP Message Signatures (RFC 9421) with `hmac-sha256`, a key per client, and nonces that work once. */
+/**
+ * Authenticates a caller by HTTP Message Signatures (RFC 9421) with `hmac-sha256`. Each client has its own key,
+ * and each signature works once.
+ *
+ * @example
+ * ```ts
+ * import { Auth, POST, ResourcePresenter, SignatureAuthentication } from 'restful-kit'
+ *
+ * declare const acmeSecret: string
+ *
+ * @Auth(new SignatureAuthentication({ keys: { acme: acmeSecret } }))
+ * class OrdersPresenter extends ResourcePresenter {
+ *   @POST('orders') create() { return { partner: this.identity?.id } }
+ * }
+ * ```
+ */
 export class SignatureAuthentication implements AuthenticationProcess {
   readonly name: string
   readonly challenge: string = 'Signature'

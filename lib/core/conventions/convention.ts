@@ -9,7 +9,10 @@ export type KeyCase = 'snake_case' | 'camelCase' | 'PascalCase' | ((key: string)
 /** Whether keys are converted inside a value for which a schema declares no shape, such as `z.unknown()`. */
 type FreeForm = 'keep' | 'convert'
 
-/** A case alone converts keys going out, as does `wire` without `code`. With `code`, those coming in are converted too. */
+/**
+ * `wire` is the client's spelling of keys, and `code` is yours. A case alone, or `wire` without `code`, converts
+ * only the keys of responses. With `code`, those of requests are converted too.
+ */
 export type ConventionOption =
   | KeyCase
   | { wire: KeyCase; code: KeyCase; freeForm?: FreeForm }

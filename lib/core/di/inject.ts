@@ -7,7 +7,25 @@ export interface Resolver {
 
 let current: Resolver | undefined
 
-/** The service bound to a class or token, or to that name of it. Call it in a field initialiser, a constructor or a provider. */
+/**
+ * Returns the service that is bound to a class or a token, under `name` if given. Call it in a field initialiser,
+ * a constructor or a provider.
+ *
+ * @example
+ * ```ts
+ * import { GET, Injectable, inject, ResourcePresenter } from 'restful-kit'
+ *
+ * @Injectable()
+ * class Articles {
+ *   all() { return [{ id: 1 }] }
+ * }
+ *
+ * class ArticlesPresenter extends ResourcePresenter {
+ *   readonly #articles = inject(Articles)
+ *   @GET('articles') list() { return this.#articles.all() }
+ * }
+ * ```
+ */
 export function inject<Value>(key: InjectionKey<Value>, name?: string): Value {
   if (!current) throw startupError('RK_INJECT_OUTSIDE', nameOfKey(key))
   return current.resolve(namedKey(key, name))

@@ -5,7 +5,20 @@ import { SCOPE, type Scope } from './module.js'
 
 const INJECTABLE = new Annotation<{ scope?: Scope }>('@Injectable')
 
-/** Lets a class be injected without a binding. It is a singleton unless `scope` says otherwise. */
+/**
+ * Lets a class be injected without a binding. `scope` is `'singleton'` unless you give `'request'` or
+ * `'transient'`.
+ *
+ * @example
+ * ```ts
+ * import { Injectable } from 'restful-kit'
+ *
+ * @Injectable({ scope: 'request' })
+ * class AuditTrail {
+ *   readonly entries: string[] = []
+ * }
+ * ```
+ */
 export function Injectable(options: { scope?: Scope } = {}): ClassAnnotator<new () => object> {
   return INJECTABLE.onClass(options)
 }

@@ -15,7 +15,23 @@ export interface Invocation {
   proceed(): unknown
 }
 
-/** Wraps methods. What it returns, or throws, is what the caller gets. */
+/**
+ * Wraps actions, or the methods of services. What `invoke` returns or throws replaces the method's result.
+ *
+ * @example
+ * ```ts
+ * import type { Interceptor } from 'restful-kit'
+ *
+ * const timing: Interceptor = {
+ *   async invoke(invocation) {
+ *     const start = performance.now()
+ *     const result = await invocation.proceed()
+ *     console.log(invocation.method, performance.now() - start)
+ *     return result
+ *   },
+ * }
+ * ```
+ */
 export interface Interceptor {
   invoke(invocation: Invocation): unknown
 }
@@ -39,7 +55,21 @@ export const INTERCEPTORS: OptionCheck = listOf(
 
 const INTERCEPT = new Annotation<readonly InterceptorReference[]>('@Intercept')
 
-/** Wraps one method, or each action or method of a class. The first is the outermost. */
+/**
+ * Puts interceptors around one method, or around each action or method of a class. The first is the outermost.
+ *
+ * @example
+ * ```ts
+ * import { GET, Intercept, type Interceptor, ResourcePresenter } from 'restful-kit'
+ *
+ * declare const timing: Interceptor
+ *
+ * class ReportsPresenter extends ResourcePresenter {
+ *   @Intercept(timing)
+ *   @GET('reports') list() { return [] }
+ * }
+ * ```
+ */
 export function Intercept(
   ...interceptors: (InterceptorReference | readonly InterceptorReference[])[]
 ): ClassAnnotator & MethodAnnotator {

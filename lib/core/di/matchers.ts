@@ -9,19 +9,32 @@ import { hasMinifiedName } from '../runtime/minified-names.js'
 
 /** A class, or one of its methods, as a matcher sees it. */
 export interface MatchSubject {
-  /** The class's or the method's. An action's is without its `action` prefix. */
+  /** The name of the class or the method. An action's name is without its `action` prefix. */
   readonly name: string
   readonly type: AnyClass
-  /** The method's own name. Absent where the class is asked about. */
+  /** The method's full name. Absent when a class is being matched. */
   readonly method?: string
-  /** For an action: the method of the route that reaches it. */
+  /** For an action: the HTTP method of its route. */
   readonly httpMethod?: string
 }
 
 /** Chooses classes or methods for `intercept`. It is asked at start-up, and any such function will do. */
 export type Matcher = (subject: MatchSubject) => boolean
 
-/** The built-in matchers. */
+/**
+ * The built-in matchers, which choose the classes and the methods that a module intercepts.
+ *
+ * @example
+ * ```ts
+ * import { defineModule, type Interceptor, match, POST } from 'restful-kit'
+ *
+ * declare const audit: Interceptor
+ *
+ * const auditing = defineModule((binder) => {
+ *   binder.intercept(match.any(), match.decoratedWith(POST), [audit])
+ * })
+ * ```
+ */
 export const match = {
   any: (): Matcher => () => true,
   startsWith:
@@ -32,7 +45,7 @@ export const match = {
         throw startupError('RK_NAME_MINIFIED', name, `match.startsWith('${prefix}')`, 'use match.subclassOf')
       return name.startsWith(prefix)
     },
-  /** The class itself counts too. */
+  /** Matches the class and its subclasses. */
   subclassOf:
     (parent: AnyClass): Matcher =>
     ({ type }) =>
@@ -63,7 +76,22 @@ export const match = {
       !matcher(subject),
 }
 
-/** Makes a decorator for `match.decoratedWith` to find: `const Audited = marker('Audited')`, then `@Audited()`. */
+/**
+ * Makes a decorator that only marks a class or a method, for `match.decoratedWith` to find.
+ *
+ * @example
+ * ```ts
+ * import { DELETE, marker, match, ResourcePresenter } from 'restful-kit'
+ *
+ * const Audited = marker('Audited')
+ * const isAudited = match.decoratedWith(Audited)
+ *
+ * class UsersPresenter extends ResourcePresenter {
+ *   @Audited()
+ *   @DELETE('users/<id>') remove() {}
+ * }
+ * ```
+ */
 export function marker(name: string): () => ClassAnnotator & MethodAnnotator {
   const annotation = new Annotation<true>(`@${name}`)
   const decorator = (): ClassAnnotator & MethodAnnotator => annotation.onClassOrMethod(true)

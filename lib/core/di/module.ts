@@ -12,6 +12,7 @@ export const SCOPE: OptionCheck = check("'singleton', 'request' or 'transient'",
 )
 
 export interface ScopedBinding {
+  /** Sets how long the service lives. Without it, the scope is that of its `@Injectable`, or `'singleton'`. */
   in(scope: Scope): void
 }
 
@@ -19,24 +20,32 @@ export interface ScopedBinding {
 export interface BindingBuilder<Value> extends ScopedBinding {
   /** One of several bindings of a key, for `inject(key, name)`. */
   named(name: string): BindingBuilder<Value>
+  /** Provides an instance of this class. */
   to(implementation: new () => Value): ScopedBinding
-  /** The value stays yours: it is never disposed. */
+  /** Provides this value. It is never disposed: closing it is up to you. */
   toInstance(value: Value): void
-  /** The provider may `inject` before its first `await`. Only a singleton's may be async. */
+  /**
+   * Provides what the function returns. It may `inject` before its first `await`, and only a singleton's may be
+   * async.
+   */
   toProvider(
     provide: () => MaybePromise<Value>,
+    /**
+     * `dispose` closes the value when its scope ends. Without it, the value's own `Symbol.asyncDispose` or
+     * `Symbol.dispose` does.
+     */
     options?: { dispose?: (value: Value) => unknown },
   ): ScopedBinding
 }
 
 export interface Binder {
-  /** The first binding of a key wins. */
+  /** Starts the binding of a class or a token. The first binding of a key wins. */
   bind<Value>(key: InjectionKey<Value>): BindingBuilder<Value>
   /** Adds another module's bindings at this point. */
   install(module: Module): void
-  /** Adds another module's bindings, which beat those made by `bind`. */
+  /** Adds another module's bindings, which win over those made by `bind`. */
   override(module: Module): void
-  /** Like `bind`, but it beats what that binds. */
+  /** Like `bind`, but it wins over what `bind` binds. */
   override<Value>(key: InjectionKey<Value>): BindingBuilder<Value>
   /** Wraps the matching actions, and the matching methods of services. The first is the outermost. */
   intercept(classes: Matcher, methods: Matcher, interceptors: readonly InterceptorReference[]): void
@@ -55,7 +64,21 @@ export interface InnerBinder extends Binder {
   wrap(key: InjectionKey<unknown>, wrapper: (value: unknown) => unknown): void
 }
 
-/** Groups bindings for the `modules` option. */
+/**
+ * Groups bindings for the plugin's `modules` option.
+ *
+ * @example
+ * ```ts
+ * import { defineModule } from 'restful-kit'
+ *
+ * abstract class Mailer {
+ *   abstract send(to: string): Promise<void>
+ * }
+ * declare const SmtpMailer: new () => Mailer
+ *
+ * const mail = defineModule((binder) => binder.bind(Mailer).to(SmtpMailer))
+ * ```
+ */
 export function defineModule(configure: (binder: Binder) => void): Module {
   return { configure }
 }

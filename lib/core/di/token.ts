@@ -8,7 +8,18 @@ export interface Token<Value> {
 /** What `inject` and `bind` take: a class, which may be abstract, or a token. */
 export type InjectionKey<Value> = (abstract new (...args: never[]) => Value) | Token<Value>
 
-/** `const Clock = token<() => Date>('Clock')`. The name is for error messages; each token is distinct. */
+/**
+ * Makes a key for injecting something that is not a class. Each token is distinct, and its name is only for error
+ * messages.
+ *
+ * @example
+ * ```ts
+ * import { defineModule, token } from 'restful-kit'
+ *
+ * const Clock = token<() => Date>('Clock')
+ * const time = defineModule((binder) => binder.bind(Clock).toInstance(() => new Date()))
+ * ```
+ */
 export function token<Value>(name: string): Token<Value> {
   return Object.freeze({ name })
 }

@@ -14,6 +14,7 @@ export interface FieldError {
 export interface HttpErrorOptions {
   /** Sent with the error, such as `Retry-After`. */
   headers?: Record<string, string | string[]>
+  /** The fields that are wrong, sent in the body's `errors`. @default [] */
   errors?: readonly FieldError[]
   /** Logged, never sent. */
   cause?: unknown
@@ -22,7 +23,19 @@ export interface HttpErrorOptions {
 /** As you write one: `code` is 0 and `rule` is `custom` unless given. */
 type NewFieldError = Pick<FieldError, 'field' | 'message'> & Partial<FieldError>
 
-/** An error that is meant for the client: `throw new HttpError(404, 'No such article')`. */
+/**
+ * An error that is meant for the client. Throw it to answer with its status and message; a 500's message is only
+ * logged.
+ *
+ * @example
+ * ```ts
+ * import { HttpError } from 'restful-kit'
+ *
+ * declare const article: object | undefined
+ *
+ * if (!article) throw new HttpError(404, 'No such article')
+ * ```
+ */
 export class HttpError extends Error {
   override readonly name: string = 'HttpError'
   readonly statusCode: number
@@ -114,7 +127,10 @@ export function withHeaders(error: Error, headers: Headers): Error {
   return error
 }
 
-/** An error of the toolkit's own that is the client's fault. A stack would cost a tenth of the request, and show only our code. */
+/**
+ * An error of the toolkit's own that is the client's fault. A stack would cost a tenth of the request, and show
+ * only our code.
+ */
 export function clientError(statusCode: number, message: string, options?: HttpErrorOptions): HttpError {
   const limit = Error.stackTraceLimit
   // It is read-only under --frozen-intrinsics.

@@ -60,7 +60,19 @@ export const SECONDS: OptionCheck = check(
   (value) => Number.isFinite(value) && (value as number) > 0,
 )
 
-/** Fails start-up on an unknown, missing or ill-typed option. `undefined` counts as left out. */
+/**
+ * Throws a `StartupError` for an option that is unknown, missing or of the wrong type. `undefined` counts as left
+ * out, and `where` names the owner of the options in the message.
+ *
+ * @example
+ * ```ts
+ * import { checkOptions, option } from 'restful-kit/extension'
+ *
+ * function auditModule(options: { table: string; keepFor?: number }) {
+ *   checkOptions('auditModule', options, { table: option.required(option.text), keepFor: option.seconds })
+ * }
+ * ```
+ */
 export function checkOptions(where: string, options: unknown, checks: Record<string, OptionCheck>): void {
   const names = Object.keys(checks)
   if (!isRecord(options))

@@ -79,7 +79,21 @@ const CATALOGUE = {
 
 type Catalogue = typeof CATALOGUE
 
-/** A mistake that start-up has found. Its `code` starts with `RK_`. */
+/**
+ * A mistake in the options, routes or bindings that start-up has found. Its `code` starts with `RK_`.
+ *
+ * @example
+ * ```ts
+ * import Fastify from 'fastify'
+ * import { restful, StartupError } from 'restful-kit'
+ *
+ * try {
+ *   await Fastify().register(restful, {})
+ * } catch (error) {
+ *   if (error instanceof StartupError) console.error(error.code) // RK_OPTION_INVALID
+ * }
+ * ```
+ */
 export class StartupError extends Error {
   override readonly name: string = 'StartupError'
   readonly code: string

@@ -4,11 +4,14 @@ import type { OptionChecks } from '../errors/option-checks.js'
 import type { Feature } from './feature.js'
 
 export interface DecoratorDefinition<Options> {
-  /** Using the decorator anywhere turns this on. */
+  /** The feature that reads the decorator. Using the decorator anywhere turns it on. */
   readonly feature: Feature
   /** A check for each option. A wrong, missing or unknown one fails start-up. */
   readonly options: OptionChecks<Options>
-  /** On a class it then skips the other actions, and on one of those it fails start-up. */
+  /**
+   * Limits it to reads or to writes. On a class it skips the other actions, and on such an action it fails
+   * start-up.
+   */
   readonly only?: 'reads' | 'writes'
 }
 
@@ -24,7 +27,23 @@ export interface DefinedDecorator extends DecoratorDefinition<Record<string, unk
 
 const definitions = new WeakMap<object, DefinedDecorator>()
 
-/** Makes a decorator for actions and presenters. Its feature reads the options with `action.optionsOf()`. */
+/**
+ * Makes a decorator for actions and presenters. Its feature reads the options with `action.optionsOf()`.
+ *
+ * @example
+ * ```ts
+ * import { defineDecorator, type Extension, option } from 'restful-kit/extension'
+ *
+ * const Owner = defineDecorator<{ team: string }>('@Owner', {
+ *   feature: owners,
+ *   options: { team: option.required(option.text) },
+ * })
+ *
+ * function owners(): Extension {
+ *   return { extend: (action) => void console.log(action.label, action.optionsOf(Owner)[0]?.team) }
+ * }
+ * ```
+ */
 export function defineDecorator<Options extends object>(
   name: string,
   definition: DecoratorDefinition<Options>,
@@ -43,7 +62,19 @@ export function definitionOf(decorator: object): DefinedDecorator {
   return definition
 }
 
-/** A module that turns a feature on for the whole API, without a decorator. */
+/**
+ * Makes a module that turns a feature on for the whole API, without a decorator.
+ *
+ * @example
+ * ```ts
+ * import type { RestfulOptions } from 'restful-kit'
+ * import { type Feature, featureModule } from 'restful-kit/extension'
+ *
+ * declare const auditLog: Feature
+ *
+ * const options: RestfulOptions = { modules: [featureModule(auditLog)] }
+ * ```
+ */
 export function featureModule(feature: Feature): Module {
   return defineModule((binder) => (binder as InnerBinder).activate(feature))
 }

@@ -8,13 +8,17 @@ import type { Store } from '../store/store.js'
 import type { Format } from './format.js'
 import type { Outcome } from './outcome.js'
 
-/** Called once for each API that uses it, at start-up. */
+/** Adds behaviour to actions. It is called at start-up, once for each API that uses it. */
 export type Feature<Made extends Extension = Extension> = (api: Api) => Made
 
 /** A feature's part in one API. */
 export interface Extension {
-  /** Called once for each route, at start-up. What it does not extend pays nothing for it. */
+  /**
+   * Called once for each route, at start-up. Return `undefined` to leave the action as it is, at no cost per
+   * request.
+   */
   extend?(action: ExtendedAction): ActionExtension | readonly ActionExtension[] | undefined
+  /** Called when Fastify closes. */
   close?(): MaybePromise<void>
 }
 
@@ -26,15 +30,16 @@ export interface ActionExtension {
    */
   wrap?(call: Call, next: () => MaybePromise<Outcome>): MaybePromise<Partial<Outcome>>
   /**
-   * A lower one wraps a higher one. From 0, the default, `next` always gives data; below that it may give only a
-   * `body`. The cache is at 100, so a higher one does not run on a hit.
+   * A lower order wraps a higher one. From 0 up, `next` always gives data; below 0 it may give only a `body`. The
+   * cache is at 100, so a higher one does not run on a cache hit.
+   * @default 0
    */
   readonly order?: number
-  /** For an `order` below 0: `next` gives data whenever the action has run. */
+  /** For an `order` below 0: makes `next` give data whenever the action has run. @default false */
   readonly needsData?: boolean
-  /** Fills `call.subcalls`. */
+  /** Records the action's internal calls in `call.subcalls`. @default false */
   readonly tracksSubcalls?: boolean
-  /** Offered beside the action's own, unless its `produces` leaves them out. */
+  /** Formats to offer in addition to the action's own, unless its `produces` leaves them out. */
   readonly formats?: readonly Format[]
   /** For OpenAPI. `schema` is a JSON Schema of the value, which is any text by default. */
   readonly requestHeaders?: readonly {
@@ -102,10 +107,24 @@ export interface Api {
   assertReachable(uri: string, action: ExtendedAction): void
 }
 
-/** For a feature's services: `inject(Api)`. It can be used once the API has started. */
+/**
+ * The token by which a feature's service gets the API that it is part of. Use its value once the API has started.
+ *
+ * @example
+ * ```ts
+ * import { Injectable, inject } from 'restful-kit'
+ * import { Api } from 'restful-kit/extension'
+ *
+ * @Injectable()
+ * class Visits {
+ *   readonly #api = inject(Api)
+ *   count(page: string) { return this.#api.store.increment(`visits:${page}`, 3600) }
+ * }
+ * ```
+ */
 export const Api: Token<Api> = token('Api')
 
-/** One request to an action, over HTTP or from within the process. */
+/** One HTTP request or internal call to an action. */
 export interface Call {
   readonly api: Api
   readonly request: ResourceRequest
@@ -124,7 +143,7 @@ export interface Call {
   readonly format: string | undefined
   /** Whether a `body` that was rendered for an earlier request would not do, since something further out needs data. */
   readonly needsData: boolean
-  /** Whether it comes from within the process. */
+  /** Whether it is an internal call. */
   readonly isInternal: boolean
   /** The request that has made this one. */
   readonly parent: Call | undefined
@@ -160,20 +179,29 @@ export interface Subcall {
   readonly readsHeaders: boolean
 }
 
-/** Who is calling, by the guards and the host's `request.user`. The keys are for what a feature keeps for a caller. */
+/**
+ * Who is calling, by the guards and your server's `request.user`. Use the keys for what a feature stores per
+ * caller.
+ */
 export interface Caller {
-  /** Empty for a stranger. */
+  /** Empty for an anonymous caller. */
   readonly identities: readonly unknown[]
   /** Its process and its `id` or `sub`, whatever its tenant. Empty if it has none. */
   readonly id: string
-  /** A hash of its identities with their tenant and rights, which outlasts a token. Empty for a stranger. */
+  /**
+   * A hash of its identities with their tenant and rights, the same after a new token. Empty for an anonymous
+   * caller.
+   */
   readonly key: string
   /** As `key`, but the same whatever its scopes, roles and client. */
   readonly accountKey: string
   /** Covers all that an action could know of it. Empty if all callers are alike, and `undefined` if none can be compared. */
   readonly exactKey: string | undefined
-  /** A hash of the headers by which a hook may have told who it is, for a caller without an `id`. */
+  /**
+   * For a caller without an `id`: a hash of the headers by which a Fastify hook or a presenter hook may have
+   * identified it.
+   */
   readonly headersKey: string
-  /** Whether identities that its own guards did not establish travel on to its subcalls. */
+  /** Whether it passes identities that its own guards did not establish on to its internal calls. */
   readonly carriesOthers: boolean
 }

@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream'
 import type { ResourcePart } from '../http/resource-part.js'
 
-/** What a request has come to. Do not change one: give back a copy. */
+/** The result of a request, before it is sent. Do not change one: return a copy. */
 export interface Outcome extends ResourcePart {
   /** The content type that the action has fixed with `sendResource()`. */
   readonly contentType?: string
@@ -14,7 +14,7 @@ export interface Outcome extends ResourcePart {
 }
 
 export interface ActionRun {
-  /** `refused` is an error below 500. */
+  /** How the action ended. `refused` is an error below 500, and `failed` any other. */
   readonly end: 'returned' | 'refused' | 'failed'
   readonly argument: unknown
   /** What the action gave, before `fields` and its `output` schema. */

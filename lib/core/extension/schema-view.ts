@@ -21,7 +21,18 @@ export interface SchemaView {
   checkOutput(value: unknown): MaybePromise<unknown>
 }
 
-/** Reads anything that `input` and `output` take. `label` names it in a start-up error. */
+/**
+ * Reads the properties of any schema that `input` and `output` take. `label` names it in a start-up error.
+ *
+ * @example
+ * ```ts
+ * import { readSchema } from 'restful-kit/extension'
+ * import { z } from 'zod'
+ *
+ * const view = readSchema(z.object({ id: z.number(), title: z.string() }), 'schema of articles')
+ * console.log(view.names) // [ 'id', 'title' ]
+ * ```
+ */
 export function readSchema(schema: Schema, label: string): SchemaView {
   const compiled = compileSchema(schema, label, {})
   const shapes = [compiled.takes, compiled.structure].filter((it) => it !== undefined)

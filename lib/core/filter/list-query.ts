@@ -8,7 +8,25 @@ import type { RequestFilter, Sort } from './request-filter.js'
 
 export const MOST_LISTED_VALUES = 100
 
-/** What the client asks of a route that has the `list` option: `readList(this.requestFilter)`. */
+/**
+ * Reads the filters, sorting and page that the client asks for, and checks them against the route's `list` option.
+ *
+ * @example
+ * ```ts
+ * import { GET, ResourcePresenter, readList } from 'restful-kit'
+ *
+ * declare function findArticles(query: object): Promise<object[]>
+ *
+ * class ArticlesPresenter extends ResourcePresenter {
+ *   @GET('articles', { list: { filter: ['status'], sort: ['title'] } })
+ *   list() {
+ *     const list = readList(this.requestFilter)
+ *     const { offset, limit } = list.getPage().paginator
+ *     return findArticles({ filters: list.getFilters(), sort: list.getSortList(), offset, limit })
+ *   }
+ * }
+ * ```
+ */
 export function readList(requestFilter: RequestFilter): ListRequest {
   if (requestFilter instanceof QueryFilter && requestFilter.settings.list)
     return new ListQuery(requestFilter, requestFilter.settings.list)

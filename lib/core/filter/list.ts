@@ -6,17 +6,17 @@ import type { Filter, Sort } from './request-filter.js'
 
 /** What a client may ask of a list, by names in the code's spelling. What is left out is refused. */
 export interface ListOptions<Name extends string = string> {
-  /** For `filter[name]`. */
+  /** The fields that `filter[name]` may name. @default [] */
   readonly filter?: readonly Name[]
-  /** For `sort`. */
+  /** The fields that `sort` may name. @default [] */
   readonly sort?: readonly Name[]
-  /** The fields in which `q` looks. */
+  /** The fields that `q` searches. @default [] */
   readonly search?: readonly Name[]
-  /** For `include`. */
+  /** The relations that `include` may name. @default [] */
   readonly include?: readonly string[]
-  /** For `fields`. Those of the `output` schema by default. */
+  /** The fields that `fields` may name. @default those of the `output` schema */
   readonly fields?: readonly string[]
-  /** `'offset'` by default. */
+  /** Whether pages are chosen by `offset` or by `cursor`. @default 'offset' */
   readonly paging?: 'offset' | 'cursor'
 }
 
@@ -36,13 +36,13 @@ export interface ListRequest {
   /** Empty if the client wants them all. */
   getFieldsList(): string[]
   getIncludes(): string[]
-  /** Turns on the paging headers. */
+  /** Reads `limit` with `offset` or `cursor`, and turns on the paging headers. */
   getPage(): { paginator: Paginator; cursor: Cursor | undefined }
   /** The data with only the fields that the client asks for, and `others`. */
   pick(data: unknown, others?: readonly string[]): unknown
   /** The JSON Schema types that the `output` schema gives a field. Empty if it does not say. */
   typesOf(field: string): ReadonlySet<string>
-  /** For messages. */
+  /** A field's name as the client spells it, for error messages. */
   wireNameOf(field: string): string
 }
 

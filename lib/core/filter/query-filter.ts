@@ -14,8 +14,9 @@ export const FILTER_QUERY_KEYS = ['offset', 'limit', 'cursor', 'fields', 'sort',
 export type FilterKey = (typeof FILTER_QUERY_KEYS)[number]
 
 export interface Pagination {
+  /** The page size when the client sends no `limit`. @default 20 */
   defaultLimit: number
-  /** A larger `limit` is lowered to this. */
+  /** A larger `limit` is lowered to this. @default 100 */
   maxLimit: number
 }
 

@@ -13,7 +13,7 @@ export type Filter<Name extends string = string> =
   | { field: Name; operator: 'eq' | 'ne' | 'gt' | 'gte' | 'lt' | 'lte'; value: string }
   | { field: Name; operator: 'in'; value: string[] }
 
-/** Some of an object's fields. Under `strictOutput`, the compiler holds the whole object to the schema. */
+/** Some of an object's fields. Under `strictOutput`, the compiler checks the whole object against the schema. */
 export type Picked<Whole> =
   Declared<'strictOutput', false> extends true ? Partial<Whole> & PickedFrom<Whole> : Partial<Whole>
 

@@ -1,12 +1,13 @@
 export interface CallOptions {
-  /** Fill the URI's template. The rest become the query. */
+  /** Values for the URI template. Those that it does not name become the query. */
   params?: Readonly<Record<string, unknown>>
-  /** The caller's own are not passed on, except `Accept-Language`. */
+  /** Headers to send. Those of the current request are not passed on, except `Accept-Language`. */
   headers?: Readonly<Record<string, string>>
+  /** Aborts the `request.signal` of the action that is called. */
   signal?: AbortSignal
 }
 
-/** An error is a result too. */
+/** The response to an internal call. An error response is a result too, so check `status`. */
 export interface ResourceResult<Body = unknown> {
   readonly status: number
   /** With their names in lower case. */
@@ -15,9 +16,12 @@ export interface ResourceResult<Body = unknown> {
   readonly body: Body
 }
 
-/** Calls resources in this process, by a path, a URI template or `app://name/...`. Their whole lifecycle runs. */
+/**
+ * Makes internal calls, by a path, a URI template or `app://name/...`. Guards and validation run as for an HTTP
+ * request.
+ */
 export interface ResourceClient {
-  /** It is lazy: it runs when it is awaited, or when a resource that holds it is rendered. */
+  /** Lazy: the request runs when it is awaited, or when a resource that contains it is rendered. */
   get<Body = unknown>(
     uri: string,
     params?: CallOptions['params'],

@@ -1,6 +1,7 @@
 export type ResponseHeaders = Record<string, string | string[]>
 
 export interface LinkAttributes {
+  /** A label for people to read. */
   title?: string
   /** The content type to expect there. */
   type?: string

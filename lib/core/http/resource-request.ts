@@ -20,13 +20,13 @@ export interface ResourceRequest {
   /** The best of the `languages` option for `Accept-Language`, if there is that option. */
   readonly language: string | undefined
   readonly ip: string
-  /** Aborts if the client leaves before it has the answer. */
+  /** Aborts if the client disconnects before it has the response. */
   readonly signal: AbortSignal
   /** Fastify's request, if this came over HTTP. */
   readonly http: FastifyRequest | undefined
   /** The raw body. */
   bytes(): Promise<Buffer>
-  /** The input, for a hook that needs it before the lifecycle reads it. */
+  /** Reads the input early, for a presenter hook such as `checkRequirements()`. */
   input(): Promise<Input>
 }
 

@@ -17,7 +17,7 @@ export type { ResponseHeaders }
 
 /** The status and headers that go with the resource. */
 export interface ResourceResponse {
-  /** 201 for POST and 200 otherwise; 204 if it is left alone and there is nothing to send. */
+  /** 201 for POST and 200 otherwise. If you do not set it and there is nothing to send, it is 204. */
   status: number
   /** Names may be in any letter case. */
   headers: Record<string, string | number | string[] | undefined>
@@ -25,7 +25,7 @@ export interface ResourceResponse {
   readonly http: FastifyReply | undefined
   /** Adds a link: to `_links` in HAL, and to the `Link` header in plain formats. */
   link(rel: string, href: string, attributes?: LinkAttributes): void
-  /** Puts another resource of this process inside this one, if the caller may see it. `params` fill a URI template. */
+  /** Embeds another resource in this one, if the caller may see it. `params` fill a URI template. */
   embed(rel: string, uri: string, params?: Readonly<Record<string, unknown>>): void
 }
 

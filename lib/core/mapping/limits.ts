@@ -1,22 +1,22 @@
 import { HttpError } from '../errors/http-error.js'
 
-/** Bounds on what one request may bring. */
+/** Limits on one request and its response. */
 export interface Limits {
-  /** Bytes in a body, uploaded files aside. 1 MiB. */
+  /** Bytes in a body, not counting uploaded files. @default 1_048_576 (1 MiB) */
   body: number
-  /** Bytes in one uploaded file. 10 MiB. */
+  /** Bytes in one uploaded file. @default 10_485_760 (10 MiB) */
   fileSize: number
-  /** Uploaded files. 20. */
+  /** Uploaded files in one request. @default 20 */
   files: number
-  /** Levels of nesting. 64. */
+  /** Levels of nesting in the input. @default 64 */
   depth: number
-  /** Keys in a form or a query. 10,000. */
+  /** Keys in a form or a query. @default 10_000 */
   keys: number
-  /** Validation errors reported. 100. */
+  /** Validation errors reported in one response. @default 100 */
   errors: number
-  /** Levels of embeds. Deeper ones end in a link. 8. */
+  /** Levels of embeds. A deeper one is sent as a link. @default 8 */
   embedDepth: number
-  /** Embeds in one response. Further ones end in a link. 1,000. */
+  /** Embeds in one response. Further ones are sent as links. @default 1000 */
   embeds: number
 }
 

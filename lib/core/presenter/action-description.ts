@@ -14,11 +14,11 @@ export interface ActionDescription extends Readonly<Omit<ActionOptions, 'produce
   readonly action: string
   /** The content types on offer, the default first. */
   readonly produces: readonly string[]
-  /** Whether it has a schema for its input, or a `validate<Action>()` hook. */
+  /** Whether it has a schema for its input, or a validate hook. */
   readonly validated: boolean
   /** Whether it has no HTTP route. */
   readonly internal: boolean
-  /** A caller has to pass each. `setAuthProcess` acts per request, and so does not show here. */
+  /** Its guards, all of which a caller has to pass. `setAuthProcess` acts per request, and so does not show here. */
   readonly auth: readonly GuardDescription[]
 }
 

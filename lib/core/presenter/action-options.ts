@@ -25,37 +25,44 @@ export interface ActionOptions<
 > {
   /** Checks and casts the query, the body and the mask's parameters, which then form the action's argument. */
   input?: InputSchema
-  /** As `input`, but a field has to be in the body. It may stand beside `query`. */
+  /** As `input`, but its fields have to be in the body. It can be combined with `query`. */
   body?: BodySchema
-  /** As `input`, but a field has to be in the query. */
+  /** As `input`, but its fields have to be in the query. */
   query?: QuerySchema
-  /** Removes undeclared fields. A response that breaks it is a logged 500. */
+  /** Checks the response, and removes undeclared properties. A response that does not fit is a logged 500. */
   output?: OutputSchema
   /** Fields of the argument that the server supplies, and that no caller can set. */
   bind?: Bind
-  /** For `url()` and `link()`. */
+  /** Names the route, for `url()` and `link()`. */
   name?: string
-  /** The status of a success. */
+  /** The status of a success. @default 201 for POST and otherwise 200, or 204 if there is nothing to send */
   status?: number
-  /** The content types on offer, the default first. */
+  /** The content types that it can answer in, the default first. All of the API's formats if left out. */
   produces?: string | readonly string[]
-  /** The content types of the bodies that it reads. All formats by default, and CSV if it `produces` that. */
+  /** The content types of the bodies that it reads. If left out: all formats, and CSV if it `produces` that. */
   consumes?: string | readonly string[]
   /** Takes large files as a stream or onto the disk: `{ to: 'disk', limit: 2 ** 30 }`. */
   upload?: UploadOptions
+  /** One line on what it does, for OpenAPI, the docs and tools. */
   summary?: string
+  /** A longer explanation, for OpenAPI, the docs and tools. */
   description?: string
   /** Descriptions of fields and parameters, by dotted path: `{ 'author.name': 'As it is printed' }`. */
   fields?: Readonly<Record<string, string>>
   /** The query keys that it reads through `requestFilter`. Name them if that happens outside the presenter. */
   requestFilter?: readonly Keys[]
-  /** What a client may filter, sort and search it by. `readList` and `applyList` read the request by it. */
+  /**
+   * The fields that a client may filter, sort and search by. `readList` and `applyList` check the request against
+   * it.
+   */
   list?: List
-  /** The errors that it throws itself, for the document and the typed client: `{ 409: 'The seat is taken' }`. */
+  /** The errors that it throws itself, for OpenAPI and the typed client: `{ 409: 'The seat is taken' }`. */
   errors?: Readonly<Record<number, string>>
-  /** Keeps it out of the OpenAPI document, the docs and the typed client. It is still served. */
+  /** Keeps it out of the OpenAPI document, the docs and the typed client. It is still served. @default false */
   hidden?: boolean
+  /** Marks it as deprecated in OpenAPI and the docs. It is still served. @default false */
   deprecated?: boolean
+  /** Its OpenAPI tags. @default the presenter's name */
   tags?: readonly string[]
   /** Fastify's own route options, such as hooks, `bodyLimit` and `config.rateLimit`. */
   fastify?: Omit<RouteShorthandOptions, 'schema'>

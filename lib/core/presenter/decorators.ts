@@ -41,13 +41,13 @@ export interface RouteDeclaration {
 }
 
 export interface PresenterOptions {
-  /** The class's name without `Presenter`, unless given. */
+  /** Its name in routes and links. @default the class's name without `Presenter` */
   name?: string
-  /** Such as `Admin` or `Admin:Reports`. */
+  /** The presenter module that it belongs to, such as `Admin` or `Admin:Reports`. */
   module?: string
   /** Goes before the masks of its route decorators. */
   prefix?: string
-  /** Only the resource client reaches its actions: they have no HTTP route. */
+  /** Gives its actions no HTTP route, so that only internal calls reach them. @default false */
   internal?: boolean
 }
 
@@ -62,22 +62,140 @@ function routeDecorator(method: HttpMethod): RouteDecorator {
   return decorator
 }
 
-/** Answers GET, and HEAD with it, at a mask such as `articles/<id>`. */
+/**
+ * Makes a method the action for GET, and for HEAD, at a mask. The mask's parameters are its argument.
+ *
+ * @example
+ * ```ts
+ * import { GET, ResourcePresenter } from 'restful-kit'
+ *
+ * class ArticlesPresenter extends ResourcePresenter {
+ *   @GET('articles/<id>')
+ *   read({ id }: { id: string }) {
+ *     return { id, title: 'Hello' }
+ *   }
+ * }
+ * ```
+ */
 export const GET: RouteDecorator = routeDecorator('GET')
-/** Answers POST at a mask, with 201 unless told otherwise. */
+/**
+ * Makes a method the action for POST at a mask. A success is a 201, unless you set another status.
+ *
+ * @example
+ * ```ts
+ * import { POST, ResourcePresenter } from 'restful-kit'
+ * import { z } from 'zod'
+ *
+ * class ArticlesPresenter extends ResourcePresenter {
+ *   @POST('articles', { input: z.object({ title: z.string() }) })
+ *   create({ title }: { title: string }) {
+ *     return { id: 1, title }
+ *   }
+ * }
+ * ```
+ */
 export const POST: RouteDecorator = routeDecorator('POST')
-/** Answers PUT at a mask. */
+/**
+ * Makes a method the action for PUT at a mask.
+ *
+ * @example
+ * ```ts
+ * import { PUT, ResourcePresenter } from 'restful-kit'
+ * import { z } from 'zod'
+ *
+ * class ArticlesPresenter extends ResourcePresenter {
+ *   @PUT('articles/<id>', { input: z.object({ title: z.string() }) })
+ *   replace({ id, title }: { id: string; title: string }) {
+ *     return { id, title }
+ *   }
+ * }
+ * ```
+ */
 export const PUT: RouteDecorator = routeDecorator('PUT')
-/** Answers PATCH at a mask. */
+/**
+ * Makes a method the action for PATCH at a mask.
+ *
+ * @example
+ * ```ts
+ * import { PATCH, ResourcePresenter } from 'restful-kit'
+ * import { z } from 'zod'
+ *
+ * class ArticlesPresenter extends ResourcePresenter {
+ *   @PATCH('articles/<id>', { input: z.object({ title: z.string().optional() }) })
+ *   change({ id, title }: { id: string; title?: string }) {
+ *     return { id, title: title ?? 'Unchanged' }
+ *   }
+ * }
+ * ```
+ */
 export const PATCH: RouteDecorator = routeDecorator('PATCH')
-/** Answers DELETE at a mask. */
+/**
+ * Makes a method the action for DELETE at a mask. If it returns nothing, the response is a 204.
+ *
+ * @example
+ * ```ts
+ * import { DELETE, ResourcePresenter } from 'restful-kit'
+ *
+ * declare const articles: Map<string, object>
+ *
+ * class ArticlesPresenter extends ResourcePresenter {
+ *   @DELETE('articles/<id>')
+ *   remove({ id }: { id: string }) {
+ *     articles.delete(id)
+ *   }
+ * }
+ * ```
+ */
 export const DELETE: RouteDecorator = routeDecorator('DELETE')
-/** Answers HEAD at a mask, in place of the GET action. */
+/**
+ * Makes a method the action for HEAD at a mask. Without one, the GET action answers HEAD.
+ *
+ * @example
+ * ```ts
+ * import { HEAD, ResourcePresenter } from 'restful-kit'
+ *
+ * class ArticlesPresenter extends ResourcePresenter {
+ *   @HEAD('articles')
+ *   count() {
+ *     this.response.headers['X-Total-Count'] = 42
+ *   }
+ * }
+ * ```
+ */
 export const HEAD: RouteDecorator = routeDecorator('HEAD')
-/** Answers OPTIONS at a mask, in place of the automatic `Allow`. */
+/**
+ * Makes a method the action for OPTIONS at a mask, in place of the automatic response with `Allow`.
+ *
+ * @example
+ * ```ts
+ * import { OPTIONS, ResourcePresenter } from 'restful-kit'
+ *
+ * class UploadsPresenter extends ResourcePresenter {
+ *   @OPTIONS('uploads')
+ *   describe() {
+ *     return { types: ['image/png'] }
+ *   }
+ * }
+ * ```
+ */
 export const OPTIONS: RouteDecorator = routeDecorator('OPTIONS')
 
-/** Gives a route decorator's options to an action that a `ResourceRoute` or `CrudRoute` reaches. */
+/**
+ * Gives a route decorator's options to an action that a `ResourceRoute` or a `CrudRoute` leads to.
+ *
+ * @example
+ * ```ts
+ * import { Action, ResourcePresenter } from 'restful-kit'
+ * import { z } from 'zod'
+ *
+ * class ArticlesPresenter extends ResourcePresenter {
+ *   @Action({ input: z.object({ title: z.string() }) })
+ *   actionCreate({ title }: { title: string }) {
+ *     return { id: 1, title }
+ *   }
+ * }
+ * ```
+ */
 export function Action<
   Input extends object | undefined = undefined,
   Bind extends BoundSources = BoundSources,
@@ -99,7 +217,19 @@ export function Action<
   return ACTIONS.onMethod(options as ActionOptions) as never
 }
 
-/** Names a presenter, puts it in a module, or prefixes its masks. Subclasses inherit all but the name. */
+/**
+ * Names a presenter, puts it in a module, or prefixes its masks. Subclasses inherit all but the name.
+ *
+ * @example
+ * ```ts
+ * import { GET, Presenter, ResourcePresenter } from 'restful-kit'
+ *
+ * @Presenter({ prefix: 'admin' })
+ * class UsersPresenter extends ResourcePresenter {
+ *   @GET('users') list() { return [] } // GET /admin/users
+ * }
+ * ```
+ */
 export function Presenter(
   options: PresenterOptions = {},
 ): ClassAnnotator<abstract new () => ResourcePresenter> {

@@ -11,21 +11,23 @@ type Find = <Value>(key: InjectionKey<Value>) => Value
 
 /** An action that a feature adds to a base class, for route objects such as `CrudRoute` to reach. */
 export interface GeneratedAction {
+  /** The body of the action. */
   run(presenter: never, argument: Record<string, unknown>): unknown
   /**
-   * Called at start-up, once the services exist. A subclass's `@Action` wins over each of them. `undefined` takes
-   * the action's routes away, unless a subclass overrides it.
+   * Returns the action's options. It is called at start-up, once the services exist, and a subclass's `@Action`
+   * wins over each option. `undefined` removes the action's routes, unless a subclass overrides the method.
    */
   describe(find: Find): GeneratedOptions | undefined
-  /** The mask's parameters that its URLs must have, and those that they must not. */
+  /** The mask's parameters that its URLs must have. */
   readonly requires?: readonly string[]
+  /** The mask's parameters that its URLs must not have. */
   readonly omits?: readonly string[]
 }
 
 export interface GeneratedOptions extends ActionOptions {
   /** The fields of `input` that the mask's parameters fill, where their names differ: `{ id: 'slug' }`. */
   readonly pathFields?: Readonly<Record<string, string>>
-  /** Reads and writes CSV beside the API's own formats, unless the plugin's options narrow those. */
+  /** Also reads and writes CSV, unless the plugin's options exclude it. @default false */
   readonly withCsv?: boolean
   /** Runs before the input is validated, also under an override. It may throw, as a 404 for an id that no row could have. */
   checkParams?(params: Readonly<Record<string, string | undefined>>): void
@@ -33,7 +35,22 @@ export interface GeneratedOptions extends ActionOptions {
 
 const GENERATED = new Annotation<{ action: GeneratedAction; method: unknown }>('A generated action')
 
-/** Adds a method such as `actionRead` to a presenter's class. */
+/**
+ * Adds an action such as `actionRead` to a presenter's class, with options that are worked out at start-up.
+ *
+ * @example
+ * ```ts
+ * import { ResourcePresenter } from 'restful-kit'
+ * import { generateAction } from 'restful-kit/extension'
+ *
+ * abstract class StatusPresenter extends ResourcePresenter {}
+ *
+ * generateAction(StatusPresenter, 'actionRead', {
+ *   run: () => ({ status: 'up' }),
+ *   describe: () => ({ summary: 'Tells whether the service is up' }),
+ * })
+ * ```
+ */
 export function generateAction(
   type: abstract new () => ResourcePresenter,
   methodName: string,

@@ -48,8 +48,20 @@ export interface ResourcePresenter<Prefix extends string = string> extends Optio
 }
 
 /**
- * The base of every presenter. One instance serves one request. With the mask of its prefix, as in
- * `ResourcePresenter<'shops/<shop>'>`, its actions can take that prefix's parameters.
+ * The base class of every presenter: a class whose methods are actions. Each request gets a new instance. Give it
+ * the mask of its prefix, as in `ResourcePresenter<'shops/<shop>'>`, and its actions can take those parameters.
+ *
+ * @example
+ * ```ts
+ * import { GET, ResourcePresenter } from 'restful-kit'
+ *
+ * export class ArticlesPresenter extends ResourcePresenter {
+ *   @GET('articles')
+ *   list() {
+ *     return [{ id: 1, title: 'Hello' }]
+ *   }
+ * }
+ * ```
  */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines `caller`
 // biome-ignore lint/correctness/noUnusedVariables: the interface uses it
@@ -81,20 +93,70 @@ export abstract class ResourcePresenter<Prefix extends string = string> {
     this.#context.resource = data
   }
 
-  /** The query and the body, and the place to declare rules for them. */
+  /**
+   * The query and the body. Declare rules for their fields in the action's validate hook, `validate<Action>()`.
+   *
+   * @example
+   * ```ts
+   * import { POST, ResourcePresenter, Rule } from 'restful-kit'
+   *
+   * class UsersPresenter extends ResourcePresenter {
+   *   validateCreate() {
+   *     this.input.field('email').addRule(Rule.REQUIRED).addRule(Rule.EMAIL)
+   *   }
+   *
+   *   @POST('users') create() { return { email: this.input.valid.email } }
+   * }
+   * ```
+   */
   get input(): Input {
     return this.#context.input
   }
 
-  /** Paging, sorting, fields, search and filters from the query. */
+  /**
+   * Reads paging, sorting, fields, search and filters from the query.
+   *
+   * @example
+   * ```ts
+   * import { GET, ResourcePresenter } from 'restful-kit'
+   *
+   * declare const articles: object[]
+   *
+   * class ArticlesPresenter extends ResourcePresenter {
+   *   @GET('articles')
+   *   list() {
+   *     const page = this.requestFilter.getPaginator()
+   *     page.itemCount = articles.length
+   *     return articles.slice(page.offset, page.offset + page.limit)
+   *   }
+   * }
+   * ```
+   */
   get requestFilter(): RequestFilter {
     return this.#context.requestFilter
   }
 
+  /** The request's method, URL, headers and cookies. */
   get request(): ResourceRequest {
     return this.#context.request
   }
 
+  /**
+   * The status, headers and links that are sent with the data.
+   *
+   * @example
+   * ```ts
+   * import { POST, ResourcePresenter } from 'restful-kit'
+   *
+   * class ExportsPresenter extends ResourcePresenter {
+   *   @POST('exports')
+   *   start() {
+   *     this.response.status = 202
+   *     this.response.headers['Retry-After'] = 30
+   *   }
+   * }
+   * ```
+   */
   get response(): ResourceResponse {
     return this.#context.response
   }
@@ -104,11 +166,27 @@ export abstract class ResourcePresenter<Prefix extends string = string> {
     return this.#context.identity
   }
 
+  /** Lets a presenter hook choose the authentication process for this request, or run the guards early. */
   get authentication(): Authentication {
     return this.#context.authentication
   }
 
-  /** Calls other resources as the caller of this one. */
+  /**
+   * Makes internal calls to other resources, as the caller of this request.
+   *
+   * @example
+   * ```ts
+   * import { GET, ResourcePresenter } from 'restful-kit'
+   *
+   * class DashboardPresenter extends ResourcePresenter {
+   *   @GET('dashboard')
+   *   async read() {
+   *     const { status, body } = await this.client.get('/articles', { limit: 3 })
+   *     return { latest: status === 200 ? body : [] }
+   *   }
+   * }
+   * ```
+   */
   get client(): ResourceClient {
     return this.#context.client
   }
@@ -128,12 +206,28 @@ export abstract class ResourcePresenter<Prefix extends string = string> {
     return undefined
   }
 
-  /** The URL of `'Presenter:action'`, of a named route, or of an action of this presenter. */
+  /**
+   * The URL of `'Presenter:action'`, of a named route, or of an action of this presenter.
+   *
+   * @example
+   * ```ts
+   * import { GET, POST, ResourcePresenter } from 'restful-kit'
+   *
+   * class ArticlesPresenter extends ResourcePresenter {
+   *   @GET('articles/<id>') read({ id }: { id: string }) { return { id } }
+   *
+   *   @POST('articles')
+   *   create() {
+   *     this.response.headers.Location = this.link('read', { id: 7 })
+   *   }
+   * }
+   * ```
+   */
   link(target: string, params?: LinkParams): string {
     return this.#context.link(target, params)
   }
 
-  /** Fixes the format, whatever the client accepts. Without one, the format is negotiated as usual. */
+  /** Sends the response in this content type, whatever the client accepts. Without one, it is negotiated as usual. */
   sendResource(mime?: string): void {
     if (mime !== undefined) this.#context.fixFormat(mime)
   }

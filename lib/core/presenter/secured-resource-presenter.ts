@@ -1,7 +1,16 @@
 import { ResourcePresenter } from './resource-presenter.js'
 
 /**
- * Its actions need a user who has logged in. The `BasicAuthentication` that a module binds decides, or else
- * one in the `auth` option, or else the host's `request.user`.
+ * A presenter whose actions need a logged-in user. It uses the `BasicAuthentication` that a module binds, or else
+ * one in the `auth` option, or else the `request.user` that your server has set.
+ *
+ * @example
+ * ```ts
+ * import { GET, SecuredResourcePresenter } from 'restful-kit'
+ *
+ * class ProfilePresenter extends SecuredResourcePresenter {
+ *   @GET('me') read() { return { id: this.identity?.id } }
+ * }
+ * ```
  */
 export abstract class SecuredResourcePresenter extends ResourcePresenter {}

@@ -20,7 +20,22 @@ export type ActionDictionary = Partial<Record<HttpMethod, string>>
 /** `'Module:Presenter:action'`, or the same as an object. What the mask has as a parameter may be left out. */
 export type RouteTarget = string | { presenter?: PresenterReference; action?: string | ActionDictionary }
 
-/** Leads a mask to `action*` methods, without a decorator on them. */
+/**
+ * Routes a mask to a presenter's `action*` methods, without a decorator on them. List it in the plugin's `routes`.
+ *
+ * @example
+ * ```ts
+ * import { ResourcePresenter, ResourceRoute, type RestfulOptions } from 'restful-kit'
+ *
+ * class ReportsPresenter extends ResourcePresenter {
+ *   actionDaily() { return { orders: 12 } }
+ * }
+ *
+ * const options: RestfulOptions = {
+ *   routes: [new ResourceRoute('reports/daily', { presenter: ReportsPresenter, action: 'daily' })],
+ * }
+ * ```
+ */
 export class ResourceRoute {
   readonly mask: string
   readonly target: RouteTarget
@@ -42,7 +57,21 @@ const CRUD_ACTIONS: ActionDictionary = {
   DELETE: 'delete<Relation>',
 }
 
-/** Leads POST to `create`, GET to `read`, PUT to `update`, PATCH to `patch` and DELETE to `delete`. */
+/**
+ * Routes POST to `actionCreate`, GET to `actionRead`, PUT to `actionUpdate`, PATCH to `actionPatch` and DELETE to
+ * `actionDelete`, for those that the presenter has.
+ *
+ * @example
+ * ```ts
+ * import { CrudRoute, ResourcePresenter, type RestfulOptions } from 'restful-kit'
+ *
+ * class ArticlesPresenter extends ResourcePresenter {
+ *   actionRead({ id }: { id?: string }) { return id ? { id } : [] }
+ * }
+ *
+ * const options: RestfulOptions = { routes: [new CrudRoute('articles[/<id>]', ArticlesPresenter)] }
+ * ```
+ */
 export class CrudRoute extends ResourceRoute {
   constructor(mask: string, presenter?: PresenterReference) {
     super(mask, { presenter, action: CRUD_ACTIONS })

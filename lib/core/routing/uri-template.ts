@@ -11,11 +11,21 @@ export function isUriTemplate(value: unknown): value is string {
   return typeof value === 'string' && value !== '' && WELL_FORMED.test(value)
 }
 
-/** A URI template (RFC 6570), such as `/articles/{id}{?fields}`. */
+/**
+ * A URI template (RFC 6570), such as `/articles/{id}{?fields}`.
+ *
+ * @example
+ * ```ts
+ * import { UriTemplate } from 'restful-kit/extension'
+ *
+ * const template = new UriTemplate('/articles/{id}{?fields}')
+ * console.log(template.expand({ id: 7, fields: 'title' })) // /articles/7?fields=title
+ * ```
+ */
 export class UriTemplate {
   readonly source: string
   readonly variables: readonly string[]
-  /** Those without which it would lead somewhere else. */
+  /** The variables in `{name}` and `{+name}`, without which it would name another resource. */
   readonly required: readonly string[]
 
   constructor(source: string) {
@@ -29,7 +39,7 @@ export class UriTemplate {
     )
   }
 
-  /** Empty text counts as missing: `/articles/` is the list. */
+  /** The required variables that have no value. Empty text counts as none, since `/articles/` is the list. */
   lacks(values: DataRecord): string[] {
     return this.required.filter((name) => (getOwn(values, name) ?? '') === '')
   }

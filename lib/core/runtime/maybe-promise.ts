@@ -4,7 +4,20 @@ export function isThenable<Value>(value: MaybePromise<Value>): value is PromiseL
   return typeof (value as PromiseLike<Value> | undefined)?.then === 'function'
 }
 
-/** Like `await`, but synchronous work pays for no promise. */
+/**
+ * Calls `next` with a value: at once, or when it resolves if it is a promise. Unlike `await`, it adds no promise
+ * to synchronous work.
+ *
+ * @example
+ * ```ts
+ * import { type ActionExtension, andThen } from 'restful-kit/extension'
+ *
+ * const versioned: ActionExtension = {
+ *   wrap: (_call, next) =>
+ *     andThen(next(), (outcome) => ({ ...outcome, headers: { ...outcome.headers, 'x-version': '2' } })),
+ * }
+ * ```
+ */
 export function andThen<Value, Next>(
   value: MaybePromise<Value>,
   next: (value: Value) => MaybePromise<Next>,

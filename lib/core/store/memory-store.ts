@@ -4,9 +4,9 @@ import { assertText, type Store, storeUnavailable, toMilliseconds } from './stor
 
 /** Once a limit is reached, each kind of record, such as OAuth2 tokens, may still grow to a quarter of it. */
 export interface MemoryStoreOptions {
-  /** 500,000 by default. */
+  /** The largest number of records. @default 500_000 */
   maxEntries?: number
-  /** The length of all keys and values together. 64 MiB by default. */
+  /** The largest total length of keys and values. @default 67_108_864 (64 MiB) */
   maxBytes?: number
 }
 
@@ -15,7 +15,17 @@ const OWN_KIND = /^v\d+:(nonce|token|oauth2|idempotency|confirmation|views|lock|
 const RESERVED_SHARE = 1 / 4
 const MOST_MS_UNSWEPT = 10_000
 
-/** The store of a single process. When it is full it refuses, since forgetting a nonce would allow a replay. */
+/**
+ * The default store, for a single server. When it is full it answers 503, since dropping a used nonce would allow
+ * a replay.
+ *
+ * @example
+ * ```ts
+ * import { MemoryStore, type RestfulOptions } from 'restful-kit'
+ *
+ * const options: RestfulOptions = { store: new MemoryStore({ maxEntries: 1_000_000 }) }
+ * ```
+ */
 export class MemoryStore implements Store {
   readonly #kinds = new Map<string, ExpiringRecords>()
   readonly #limits: Size

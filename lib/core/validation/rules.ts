@@ -1,7 +1,23 @@
 import { isIntegerText, parseBoolean, parseNumber } from '../values/numeric-text.js'
 import type { DataRecord } from '../values/records.js'
 
-/** The rules for `this.input.field(path).addRule(rule, message, ...args)`. */
+/**
+ * The rules for `this.input.field(path).addRule(rule, message, ...args)`. Input that breaks one is a 422.
+ *
+ * @example
+ * ```ts
+ * import { POST, ResourcePresenter, Rule } from 'restful-kit'
+ *
+ * class UsersPresenter extends ResourcePresenter {
+ *   validateCreate() {
+ *     this.input.field('name').addRule(Rule.REQUIRED)
+ *     this.input.field('age').addRule(Rule.RANGE, 'must be from %d to %d', 18, 120)
+ *   }
+ *
+ *   @POST('users') create() { return this.input.valid }
+ * }
+ * ```
+ */
 export const Rule = {
   /** Present, not `null` and not empty text. Other rules skip a field that is absent or `null`. */
   REQUIRED: 'required',

@@ -2,11 +2,35 @@ import { asBuffer, detailsOf, Media, withDetails } from './media.js'
 import { assertNoCycle, simplify } from './plain-data.js'
 import { isVerbatim, verbatim } from './verbatim.js'
 
-/** Text from which `thaw` makes the same data again, with its dates, bytes and dictionaries. */
+/**
+ * Serialises data as text for a store. Unlike JSON, it keeps dates, bytes, bigints, maps and sets for `thaw` to
+ * restore.
+ *
+ * @example
+ * ```ts
+ * import type { Store } from 'restful-kit'
+ * import { freeze } from 'restful-kit/extension'
+ *
+ * declare const store: Store
+ *
+ * await store.set('report', freeze({ madeAt: new Date() }), 60)
+ * ```
+ */
 export function freeze(data: unknown): string {
   return JSON.stringify(encode(data, 0))
 }
 
+/**
+ * Restores the data that `freeze` has serialised.
+ *
+ * @example
+ * ```ts
+ * import { freeze, thaw } from 'restful-kit/extension'
+ *
+ * const { madeAt } = thaw<{ madeAt: Date }>(freeze({ madeAt: new Date(0) }))
+ * console.log(madeAt.toISOString()) // 1970-01-01T00:00:00.000Z
+ * ```
+ */
 export function thaw<Data>(text: string): Data {
   return decode(JSON.parse(text)) as Data
 }

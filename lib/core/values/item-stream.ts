@@ -56,7 +56,7 @@ export function discard(data: unknown): void {
 }
 
 export interface EventFields {
-  /** The name that a browser's `addEventListener` gets it by. */
+  /** The event's name, as a browser's `addEventListener` takes it. */
   event?: string
   /** Comes back as `Last-Event-ID` when the browser reconnects. */
   id?: string | number
@@ -64,7 +64,23 @@ export interface EventFields {
 
 const eventFields = new WeakMap<object, EventFields>()
 
-/** Gives a streamed item a name or an id as a server-sent event. Other formats send only the item. */
+/**
+ * Gives a streamed item a name or an id as a server-sent event. Other formats send only the item.
+ *
+ * @example
+ * ```ts
+ * import { GET, Mime, ResourcePresenter, serverEvent } from 'restful-kit'
+ *
+ * declare const orders: AsyncIterable<{ id: number }>
+ *
+ * class OrdersPresenter extends ResourcePresenter {
+ *   @GET('orders/live', { produces: Mime.EVENTS })
+ *   async *live() {
+ *     for await (const order of orders) yield serverEvent(order, { event: 'order', id: order.id })
+ *   }
+ * }
+ * ```
+ */
 export function serverEvent<Item extends object>(item: Item, fields: EventFields): Item {
   eventFields.set(item, fields)
   return item

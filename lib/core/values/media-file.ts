@@ -8,9 +8,9 @@ import { onDemand } from '../runtime/on-demand.js'
 const mimeLibrary = onDemand<typeof import('mime-types')>('mime-types')
 
 export interface FileOptions {
-  /** The folder that the path is in and cannot leave, even by a link. Give it whenever a client names the file. */
+  /** The folder that the path must stay in, even through a symbolic link. Give it whenever a client names the file. */
   root?: string | URL
-  /** By the file's extension, unless given. */
+  /** The `Content-Type` to send. @default the type of the file's extension */
   contentType?: string
 }
 

@@ -6,9 +6,9 @@ import { type FileOptions, findFile } from './media-file.js'
 export interface MediaOptions {
   /** The name to save it under, in any script. */
   filename?: string
-  /** `'attachment'` by default where there is a `filename`. With `'inline'`, a browser shows it if it can. */
+  /** With `'inline'`, a browser shows it if it can. @default 'attachment' if there is a `filename` */
   disposition?: 'attachment' | 'inline'
-  /** The bytes in a stream. It gives `Content-Length`, and lets a client ask for a range. */
+  /** The length of a stream in bytes. It sets `Content-Length`, and lets a client ask for a range. */
   size?: number
 }
 
@@ -30,7 +30,15 @@ const details = new WeakMap<Media, MediaDetails>()
  * Bytes or a stream with a content type. An action that returns one sends it as it is.
  *
  * @example
- * return new Media(pdf, 'application/pdf', { filename: 'účet.pdf' })
+ * ```ts
+ * import { GET, Media, ResourcePresenter } from 'restful-kit'
+ *
+ * declare const pdf: Buffer
+ *
+ * class InvoicePresenter extends ResourcePresenter {
+ *   @GET('invoice') read() { return new Media(pdf, 'application/pdf', { filename: 'invoice.pdf' }) }
+ * }
+ * ```
  */
 export class Media {
   readonly content: Buffer | Readable
@@ -47,10 +55,17 @@ export class Media {
   }
 
   /**
-   * A file, with its type, length and validators. One that is missing, or outside `root`, is a 404.
+   * A file, with its type, length, `ETag` and `Last-Modified`. One that is missing, or outside `root`, is a 404.
    *
    * @example
-   * return Media.file(name, { root: 'uploads' })
+   * ```ts
+   * import { GET, Media, ResourcePresenter } from 'restful-kit'
+   *
+   * class FilesPresenter extends ResourcePresenter {
+   *   @GET('files/<name>')
+   *   read({ name }: { name: string }) { return Media.file(name, { root: 'uploads' }) }
+   * }
+   * ```
    */
   static async file(
     path: string | URL,

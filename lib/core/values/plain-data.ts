@@ -8,7 +8,18 @@ export type PlainData = string | number | boolean | null | PlainData[] | { [key:
 
 const DEEPEST = 500
 
-/** Turns one value, but not what it holds, into a scalar, a list or an object. */
+/**
+ * Converts one value to a scalar, a list or an object, as a response would have it. Nested values stay as they
+ * are.
+ *
+ * @example
+ * ```ts
+ * import { simplify } from 'restful-kit/extension'
+ *
+ * console.log(simplify(new Set([1n, 2n]))) // [ 1n, 2n ]
+ * console.log(simplify(new Date(0))) // 1970-01-01T00:00:00.000Z
+ * ```
+ */
 export function simplify(value: unknown): unknown {
   if (typeof value !== 'object') return typeof value === 'bigint' ? value.toString() : value
   if (value === null) return null
@@ -65,7 +76,17 @@ function hidesData(value: object): boolean {
   return members.some(({ get }) => get !== undefined)
 }
 
-/** Copies an action's data as plain data, with each key outside a dictionary passed through `rename`. */
+/**
+ * Copies data as what JSON can hold, at every depth. `rename` converts each key, except in a `Map` or a `verbatim`
+ * object.
+ *
+ * @example
+ * ```ts
+ * import { toPlainData } from 'restful-kit/extension'
+ *
+ * console.log(toPlainData({ ids: new Set([1n, 2n]) })) // { ids: [ '1', '2' ] }
+ * ```
+ */
 export function toPlainData(data: unknown, rename?: (key: string) => string): PlainData {
   return copy(data, rename, 0) ?? null
 }

@@ -18,9 +18,9 @@ type Facts = Pick<UploadedFile, 'field' | 'filename' | 'contentType' | 'size'> &
 
 const spooled = new WeakMap<UploadedFile, { blob: Blob; hash: string }>()
 
-/** A file from a multipart body. Its name and type are the client's word, and so not to be trusted. */
+/** A file from a multipart body. The client chooses its name and type, so do not trust them. */
 export class UploadedFile extends Media {
-  /** Of a file on the disk, this reads all of it into memory. */
+  /** Its bytes. For a file on the disk, reading this loads all of it into memory. */
   declare readonly content: Buffer
   /** The name of the form field. */
   readonly field: string

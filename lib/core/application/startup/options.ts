@@ -16,7 +16,7 @@ import type { PresenterClass, ResourcePresenter } from '../../presenter/resource
 import type { ResourceRoute } from '../../routing/resource-route.js'
 import type { Store } from '../../store/store.js'
 
-/** A step over an action's data, after its `output` schema and before key conversion. May be async. */
+/** Changes an action's data after its `output` schema and before key conversion. May be async. */
 export type Converter = (data: unknown, context: { request: ResourceRequest }) => unknown
 
 export type ErrorPresenterClass = new () => ResourcePresenter & {
@@ -25,9 +25,9 @@ export type ErrorPresenterClass = new () => ResourcePresenter & {
 
 /** Without `auth`, the panel is served only outside production, and only to this machine. */
 export interface PanelOptions extends Rights {
-  /** `<prefix>/_routes` by default. */
+  /** Where the panel is served. @default '<prefix>/_routes' */
   path?: string
-  /** Opens it, anywhere, to whoever this lets in. */
+  /** Serves the panel in any environment, to the callers that this process authenticates. */
   auth?: ProcessChoice
 }
 
@@ -37,55 +37,60 @@ export interface MountedApi {
 
 /** The options of the `restful` plugin. */
 export interface RestfulOptions {
-  /** Classes, or a folder whose files export them. Its sub-folders are modules. */
+  /** Presenter classes, or a folder whose files export them. Its sub-folders become presenter modules. */
   presenters?: readonly PresenterClass[] | URL | string
-  /** `ResourceRoute`s and `CrudRoute`s, beside the decorated routes. */
+  /** `ResourceRoute`s and `CrudRoute`s, in addition to the decorated routes. @default [] */
   routes?: readonly ResourceRoute[]
-  /** Goes before every mask. Unknown paths under it get this API's 404. */
+  /** Goes before every mask, such as `'api/v1'`. Unknown paths under it get this API's 404. @default '' */
   prefix?: string
-  /** The module of presenters that have none of their own. */
+  /** The presenter module, such as `'Admin'`, of presenters that have none of their own. */
   defaultModule?: string
-  /** Where clients reach this server, for generated links. */
+  /** The public address of this server, for generated links. */
   baseUrl?: string | URL
+  /** How keys are spelled on the wire, such as `{ wire: 'snake_case', code: 'camelCase' }`. Unchanged if left out. */
   convention?: ConventionOption
+  /** Functions that change each action's data, in order, before its keys are converted. @default [] */
   converters?: readonly Converter[]
-  /** The built-in formats to read and write, the default first: `['json']`. All of them by default. */
+  /** The built-in formats to read and write, the default first: `['json']`. All of them if left out. */
   formats?: readonly FormatName[]
   /** Adds or replaces mappers by content type; `false` removes one. */
   mappers?: Record<string, Mapper | false>
-  /** The query key that turns on JSONP, usually `'jsonp'`. Off by default. */
+  /** The query key that turns on JSONP, usually `'jsonp'`. @default false */
   jsonpKey?: string | false
-  /** On by default. */
+  /** Indents JSON and XML responses. @default true */
   prettyPrint?: boolean
-  /** The query key that switches pretty printing, `'pretty'` by default. */
+  /** The query key with which a client turns indentation on or off. @default 'pretty' */
   prettyPrintKey?: string | false
-  /** Whether a POST may name another method. On by default. */
+  /** Lets a POST name another method, as in `X-HTTP-Method-Override: PUT`. @default true */
   methodOverride?: boolean
-  /** `{ defaultLimit: 20, maxLimit: 100 }` by default. */
+  /** The page sizes of `requestFilter.getPaginator()`. @default { defaultLimit: 20, maxLimit: 100 } */
   pagination?: Partial<Pagination>
-  /** Its `actionDefault({ error })` gets every error. */
+  /** A presenter whose `actionDefault({ error })` makes every error response, in place of the built-in body. */
   errorPresenter?: ErrorPresenterClass
-  /** The process for actions that name none. By default they are open to everyone. */
+  /** The authentication process for actions that name none. Without it, they are open to everyone. */
   auth?: ProcessChoice
+  /** The key and the time limit for signed requests. */
   security?: SecurityOptions
-  /** Other origins whose pages may write with the user's cookies or Basic credentials. */
+  /** Other origins whose pages may write with the user's cookies or Basic credentials. @default [] */
   trustedOrigins?: readonly string[]
-  /** State that several servers must share. A `MemoryStore` by default. */
+  /** Keeps the state that several servers must share, such as used nonces. @default new MemoryStore() */
   store?: Store
-  /** The routes panel. On by default if `NODE_ENV` is `development`. */
+  /** Serves the routes panel. @default process.env.NODE_ENV === 'development' */
   panel?: boolean | PanelOptions
   /** Describes actions by their doc comments: `docComments(...)`, from `restful-kit/comments`. */
   comments?: CommentSource
-  /** Bindings for `inject`. */
+  /** Bindings for `inject`, from `defineModule`, and the modules of features. @default [] */
   modules?: readonly Module[]
   /** Modules by name, for `context` to choose from. */
   contexts?: Contexts
-  /** Such as `'prod-hal-app'`: stacks those modules over `modules`, and the leftmost wins. */
+  /** Names from `contexts`, such as `'prod-hal-app'`. Their bindings override `modules`, and the leftmost wins. */
   context?: string
-  /** Other APIs of this process, each as its `app.restful`, for `app://name/...`. */
+  /** Other APIs in this Node process, each given as its `app.restful`, for internal calls to `app://name/...`. */
   mounts?: Readonly<Record<string, MountedApi | (() => MountedApi)>>
-  /** Those that `Accept-Language` chooses among, the default first. */
+  /** The languages that `Accept-Language` chooses among, the default first. */
   languages?: readonly string[]
+  /** Validation messages for each of `languages`: `{ cs: { required: 'je povinné' } }`. */
   translations?: Translations
+  /** Limits on the size of a request, and on embeds. Each has a default. */
   limits?: Partial<Limits>
 }

@@ -14,9 +14,9 @@ import { Spool } from './spool.js'
 export interface UploadOptions {
   /** `'disk'` gives them in `input.files`, each with a `path`. `'stream'` gives one as `input.stream`, while it arrives. */
   readonly to: 'disk' | 'stream'
-  /** The most bytes in one file. */
+  /** The largest size of one file, in bytes. It replaces `limits.fileSize`. */
   readonly limit: number
-  /** For `'disk'`. The system's folder for temporary files by default. */
+  /** Where `'disk'` keeps the files until the request ends. @default os.tmpdir() */
   readonly folder?: string
 }
 
