@@ -5,7 +5,7 @@ import type { Endpoint } from '../core/application/startup/endpoint.js'
 import type { Params } from '../core/routing/mask-nodes.js'
 import { splitTarget } from '../core/routing/path-text.js'
 import type { RouteCandidate } from '../core/routing/route-candidate.js'
-import { toRefusal } from './host-errors.js'
+import { toRefusal } from './hook-errors.js'
 import { type Handover, HttpSource } from './http-source.js'
 import type { MountedRoute, Routed, Routing } from './routing.js'
 
@@ -46,7 +46,7 @@ export function handlerFor(
   return Object.defineProperty(handler, 'name', { value: candidate.route.action.methodName })
 }
 
-/** Sends an action's error once the host's hooks have seen it, and a hook's own in the API's format. */
+/** Sends an action's error once the server's hooks have seen it, and a hook's own in the API's format. */
 export function errorHandlerFor(
   routing: Routing,
   application: Application,
@@ -54,7 +54,7 @@ export function errorHandlerFor(
   return (error, request, reply) => {
     const routed = routing.of(request)
     if (routed?.source?.sendFailure(error)) return
-    const isStatusOfAction = routed?.source?.yieldToHost()
+    const isStatusOfAction = routed?.source?.yieldToServer()
     const [path, search] = splitTarget(request.url)
     const source = new HttpSource(request, reply, routed ?? { method: request.method, path, search })
     const shown = toRefusal(error, isStatusOfAction ? 200 : reply.statusCode)

@@ -4,10 +4,10 @@ import type { Endpoint } from '../core/application/startup/endpoint.js'
 import type { Params } from '../core/routing/mask-nodes.js'
 import type { RouteCandidate } from '../core/routing/route-candidate.js'
 import { handlerFor } from './action-handler.js'
-import { hooksOfScope, hostHooksOf, NO_HOOKS, type ScopeHooks } from './host-hooks.js'
+import { fastifyHooksOf, hooksOfScope, NO_HOOKS, type ScopeHooks } from './fastify-hooks.js'
 import type { RouteRegistrar } from './route-registrar.js'
 import { routeUrlsOf } from './route-urls.js'
-import { type RouterPlace, RouterPlaces } from './router-places.js'
+import { RouterEntries, type RouterEntry } from './router-entries.js'
 import type { MountedRoute, Routing } from './routing.js'
 import { SharedLimiters } from './shared-limiters.js'
 
@@ -25,7 +25,7 @@ export class ActionRoutes {
   readonly #application: Application
   readonly #routing: Routing
   readonly #registrar: RouteRegistrar
-  readonly #places: RouterPlaces
+  readonly #entries: RouterEntries
   readonly #limiters = new SharedLimiters()
   readonly #describe: DescribeRoute | undefined
   readonly #atReady: (() => void)[] = []
@@ -42,7 +42,7 @@ export class ActionRoutes {
     this.#application = application
     this.#routing = routing
     this.#registrar = registrar
-    this.#places = new RouterPlaces(scope)
+    this.#entries = new RouterEntries(scope)
     this.#describe = describe
   }
 
@@ -82,27 +82,27 @@ export class ActionRoutes {
       handler: handlerFor(candidate, this.#routing, this.#application),
     } as RouteOptions
 
-    const ordinary = this.#places.ordinary(candidate)
-    const register = (place: RouterPlace): void =>
-      this.#register(candidate, declared, { id, place, hooks: NO_HOOKS })
+    const ordinary = this.#entries.ordinary(candidate)
+    const register = (entry: RouterEntry): void =>
+      this.#register(candidate, declared, { id, entry, hooks: NO_HOOKS })
     try {
-      register(ordinary ?? this.#places.constrained(candidate))
+      register(ordinary ?? this.#entries.constrained(candidate))
     } catch (error) {
-      // The host has a route with another regular expression at the same place already.
+      // The server has a route with another regular expression at the same place already.
       if (!ordinary || (error as { code?: string }).code !== 'FST_ERR_DUPLICATED_ROUTE') throw error
-      register(this.#places.constrained(candidate))
+      register(this.#entries.constrained(candidate))
     }
     return declared
   }
 
   #register(candidate: Candidate, declared: RouteOptions, route: MountedRoute): void {
-    const { id, place } = route
+    const { id, entry } = route
     const { method, action } = candidate.route
-    const firstHook = this.#paramsHookFor(candidate, place)
+    const firstHook = this.#paramsHookFor(candidate, entry)
     const constraint = this.#routing.constraintFor(id)
     const common = {
-      pattern: place.pattern,
-      constraints: place.isConstrained ? constraint : this.#noConstraintsFor(place),
+      pattern: entry.pattern,
+      constraints: entry.isConstrained ? constraint : this.#noConstraintsFor(entry),
       firstHook,
     }
     const settled = this.#registrar.add(declared, {
@@ -123,18 +123,18 @@ export class ActionRoutes {
       }
     }
     route.constraints = settled.constraints
-    this.#places.take(candidate, place)
+    this.#entries.add(candidate, entry)
     this.#routing.add(candidate, route)
     this.#atReady.push(() => {
-      route.hooks = hostHooksOf(this.#scopeHooks, settled, declared.handler)
+      route.hooks = fastifyHooksOf(this.#scopeHooks, settled, declared.handler)
     })
   }
 
   /**
    * The router takes all regular expressions at one place for the same route, unless their constraints differ. An
-   * object of another prototype differs until Fastify is ready, so that the host can add a route like ours.
+   * object of another prototype differs until Fastify is ready, so that the server can add a route like ours.
    */
-  #noConstraintsFor({ segments }: RouterPlace): Record<string, string> | undefined {
+  #noConstraintsFor({ segments }: RouterEntry): Record<string, string> | undefined {
     if (!segments.some(({ kind }) => kind === 'regex')) return undefined
     const constraints = new (class {})() as Record<string, string>
     this.#atReady.push(() => void Object.setPrototypeOf(constraints, Object.prototype))
@@ -144,14 +144,14 @@ export class ActionRoutes {
   /** Completes `request.params` before the route's own hooks, and keeps what a server-wide hook has changed. */
   #paramsHookFor(
     { route: { mask }, shape }: Candidate,
-    { names, isConstrained, pattern }: RouterPlace,
+    { names, isConstrained, pattern }: RouterEntry,
   ): onRequestHookHandler | undefined {
     const hasOthers = mask.host !== undefined || mask.query.length + Object.keys(mask.defaults).length > 0
     if (names.length === 0 && !hasOthers) return undefined
-    const isRough = isConstrained && (pattern !== routeUrlsOf(shape).label || pattern.endsWith('*'))
+    const isInexact = isConstrained && (pattern !== routeUrlsOf(shape).label || pattern.endsWith('*'))
     return (request, _reply, done) => {
       const routed = this.#routing.of(request)
-      if (routed?.match && (isRough || !routed.hasExactParams)) request.params = { ...routed.match.params }
+      if (routed?.match && (isInexact || !routed.hasExactParams)) request.params = { ...routed.match.params }
       else if (hasOthers) request.params = { ...routed?.match?.params, ...(request.params as Params) }
       done()
     }

@@ -39,7 +39,7 @@ export function leaveBodiesUnread(
   })
 }
 
-/** The body as the host's `preParsing` hooks left it, such as decompressed. */
+/** The body as the server's `preParsing` hooks left it, such as decompressed. */
 export function bodyStreamOf(request: WithBody): Readable | undefined {
   const stream = request[BODY_STREAM]
   return stream && request.headers['content-length'] !== '0' ? stream : undefined
@@ -49,7 +49,7 @@ export function earlyBodyOf(request: WithBody): RequestBody | undefined {
   return request[EARLY_BODY]
 }
 
-/** Gives the body with the value that the host's hooks have left in `request.body`. */
+/** Gives the body with the value that the server's hooks have left in `request.body`. */
 export function bodyAfterHooks(request: WithBody): (sent: ParsedBody) => ParsedBody {
   const value = request.body
   const isTheirs = request[EARLY_BODY] !== undefined || (value !== undefined && !bodyStreamOf(request))

@@ -6,7 +6,7 @@ import type { Representation, RequestSource } from '../core/http/request-source.
 import type { ParsedBody, RequestBody } from '../core/mapping/request-body.js'
 import type { Params } from '../core/routing/mask-nodes.js'
 import { bodyAfterHooks, bodyStreamOf, earlyBodyOf } from './body-stream.js'
-import { type HostHooks, NO_HOOKS, runPreSerialization } from './host-hooks.js'
+import { type FastifyHooks, NO_HOOKS, runPreSerialization } from './fastify-hooks.js'
 import { discardPayload, prepareReply } from './send.js'
 
 /** What a request is taken for, after any method override. */
@@ -34,10 +34,10 @@ export class HttpSource implements RequestSource {
   changedParams: Params | undefined
   readonly httpRequest: FastifyRequest
   readonly httpReply: FastifyReply
-  readonly #hooks: HostHooks
+  readonly #hooks: FastifyHooks
   readonly #handover: Handover | undefined
   #controller: AbortController | undefined
-  #stage: 'running' | 'answered' | 'overtaken' = 'running'
+  #stage: 'running' | 'answered' | 'answeredElsewhere' = 'running'
   #failure: { error: Error; representation: Representation } | undefined
 
   constructor(
@@ -106,7 +106,7 @@ export class HttpSource implements RequestSource {
   }
 
   /** From now on, a response that the action sends by itself is the only one, even while hooks delay it. */
-  lendReply(): void {
+  exposeReply(): void {
     const reply = this.httpReply
     if (Object.hasOwn(reply, 'send')) return
     const { send } = reply
@@ -114,7 +114,7 @@ export class HttpSource implements RequestSource {
     // biome-ignore lint/suspicious/noThenProperty: an action may return the reply
     reply.then = (resume) => (reply.sent ? resume() : this.whenDone(resume))
     reply.send = (payload?: unknown) => {
-      if (this.#stage === 'running') this.#stage = 'overtaken'
+      if (this.#stage === 'running') this.#stage = 'answeredElsewhere'
       return send.call(reply, payload)
     }
   }
@@ -123,7 +123,7 @@ export class HttpSource implements RequestSource {
     // A body that was too large to read early has been paused since.
     if (this.earlyBody) this.body?.resume()
     const [reply, handover] = [this.httpReply, this.#handover]
-    if (this.#stage === 'overtaken' || reply.sent) {
+    if (this.#stage === 'answeredElsewhere' || reply.sent) {
       discardPayload(representation)
       handover?.resolve(reply)
       return
@@ -135,7 +135,7 @@ export class HttpSource implements RequestSource {
       else reply.send(payload)
       return
     }
-    // Fastify shows it to the host's hooks, and then asks our error handler, which sends this.
+    // Fastify shows it to the server's hooks, and then asks our error handler, which sends this.
     this.#failure = { error, representation }
     reply.code(Math.max(representation.status, 400))
     if (handover) handover.reject(error)
@@ -151,12 +151,12 @@ export class HttpSource implements RequestSource {
     return true
   }
 
-  /** The host answers in the action's place, as after a timeout. True if the reply's status is the action's, and not the host's choice. */
-  yieldToHost(): boolean {
+  /** The server answers in the action's place, as after a timeout. True if the reply's status is the action's, and not the server's choice. */
+  yieldToServer(): boolean {
     const status = this.#failure?.representation.status
     if (this.#stage === 'answered')
       return status === undefined || this.httpReply.statusCode === Math.max(status, 400)
-    this.#stage = 'overtaken'
+    this.#stage = 'answeredElsewhere'
     this.abort()
     return false
   }

@@ -14,7 +14,7 @@ import { type Routed, Routing, UNMATCHED } from './routing.js'
 
 const IDLE_CHECK_PAUSE = 50
 
-/** Serves an application from a Fastify scope of its own, so that nothing here touches the host's routes. */
+/** Serves an application from a Fastify scope of its own, so that nothing here touches the server's routes. */
 export async function mount(
   scope: FastifyInstance,
   application: Application,
@@ -22,8 +22,8 @@ export async function mount(
   describe?: DescribeRoute,
 ): Promise<void> {
   const { prefix, formats } = application.settings
-  const territory = parseMask('[/<?rest .+>]', [outerPrefix, prefix])
-  const routing = new Routing(scope, application, /[^/]/.test(prefix) ? territory : undefined)
+  const prefixMask = parseMask('[/<?rest .+>]', [outerPrefix, prefix])
+  const routing = new Routing(scope, application, /[^/]/.test(prefix) ? prefixMask : undefined)
 
   const bodyForHooks = (request: FastifyRequest): RequestBody | undefined => {
     const routed = routing.of(request)
@@ -33,12 +33,12 @@ export async function mount(
       : undefined
   }
   leaveBodiesUnread(scope, formats.readableTypes, bodyForHooks)
-  // Twice, since an error in sending the first one's answer goes to the next, which would be the host's.
+  // Twice, since an error in sending the first one's answer goes to the next, which would be the server's.
   scope.setErrorHandler(errorHandlerFor(routing, application))
   await scope.register(async (inner) => {
     const registrar = new RouteRegistrar(inner)
     inner.setErrorHandler(errorHandlerFor(routing, application))
-    addUnmatchedRoute(registrar, routing, application, territory, inner.supportedMethods)
+    addUnmatchedRoute(registrar, routing, application, prefixMask, inner.supportedMethods)
     new ActionRoutes(inner, application, routing, registrar, describe).addAll()
   })
   endStreamsAtClose(scope, application)
@@ -49,10 +49,10 @@ function addUnmatchedRoute(
   registrar: RouteRegistrar,
   routing: Routing,
   application: Application,
-  territory: Mask,
+  prefixMask: Mask,
   methods: string[],
 ): void {
-  const stems = shapesOf(territory).map((shape) => routeUrlsOf(shape).stem)
+  const stems = shapesOf(prefixMask).map((shape) => routeUrlsOf(shape).stem)
   const stem = stems.reduce((shortest, other) => (other.length < shortest.length ? other : shortest))
   // A hook, and not the handler, since Fastify would look at the body first.
   const answer: preParsingHookHandler = (request, reply) => {

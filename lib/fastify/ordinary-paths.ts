@@ -66,7 +66,7 @@ export function mayOverlap(first: readonly RouterSegment[], second: readonly Rou
 }
 
 /** A short value that the router takes for this token, and that no narrower route is likely to. */
-export function standInFor(token: Token, value: string | undefined): string {
+export function placeholderFor(token: Token, value: string | undefined): string {
   if (token.kind === 'literal') return token.text
   if (!token.pattern) return '~%01~'
   return encodeURIComponent(REPEATED.test(token.pattern.source) ? (value?.[0] ?? '') : (value ?? ''))

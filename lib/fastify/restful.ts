@@ -42,10 +42,10 @@ declare module 'fastify' {
   }
 }
 
-/** A Fastify decorator with modules that beat the application's own, for tests. */
+/** A Fastify decorator with modules that override the application's own, for tests. */
 export const OVERRIDES: symbol = Symbol('restful.overrides')
 
-/** The diagnostics channel that hears of each Fastify scope with an API, for the command line. */
+/** The diagnostics channel that announces each Fastify scope with an API, for the command line. */
 export const STARTED = 'restful-kit.started'
 
 /** Marks a Fastify server that the command line has loaded. The command may come from another copy of the package. */

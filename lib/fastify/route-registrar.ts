@@ -5,28 +5,28 @@ import { dropBodyOfHead } from './send.js'
 const REGISTRATION = Symbol('restful.registration')
 
 /** Where in the router a route goes, which is not always the URL that hooks know it by. */
-export interface Place {
+export interface RouterPosition {
   readonly pattern: string
   /** None, for a route that hooks are only told of. */
   readonly methods: readonly string[]
   readonly constraints?: Record<string, string>
 }
 
-export interface Registration extends Place {
-  /** Its hooks, as the host's `onRoute` hooks have left them, or what is to take their place. */
+export interface Registration extends RouterPosition {
+  /** Its hooks, as the server's `onRoute` hooks have left them, or what is to take their place. */
   settle(announced: RouteOptions): RouteOptions
   readonly firstHook?: onRequestHookHandler
 }
 
 type Registering = RouteOptions & { [REGISTRATION]?: (route: RouteOptions) => void }
 
-/** Registers routes that the host's `onRoute` hooks know by one URL, and the router by another. */
+/** Registers routes that the server's `onRoute` hooks know by one URL, and the router by another. */
 export class RouteRegistrar {
   readonly #scope: FastifyInstance
 
   constructor(scope: FastifyInstance) {
     this.#scope = scope
-    // This runs after the host's hooks, and after Fastify has taken the URL that it reports.
+    // This runs after the server's hooks, and after Fastify has taken the URL that it reports.
     scope.addHook('onRoute', (route) => (route as Registering)[REGISTRATION]?.(route))
   }
 

@@ -9,18 +9,18 @@ import { decodePath, splitTarget } from '../core/routing/path-text.js'
 import type { Address, RouteCandidate } from '../core/routing/route-candidate.js'
 import type { RouteMatch } from '../core/routing/route-table.js'
 import { dropMalformedType } from './body-stream.js'
-import { Detours } from './detours.js'
-import { sentLineOf } from './diversion.js'
-import type { HostHooks } from './host-hooks.js'
+import type { FastifyHooks } from './fastify-hooks.js'
 import type { HttpSource, Target } from './http-source.js'
-import type { RouterPlace } from './router-places.js'
+import { sentLineOf } from './lookup-rewrite.js'
+import { Rerouter } from './rerouter.js'
+import type { RouterEntry } from './router-entries.js'
 
 /** One spelling of an action's mask, as Fastify has it. */
 export interface MountedRoute {
   readonly id: string
-  readonly place: RouterPlace
-  hooks: HostHooks
-  /** Those of the action's options, and of the host's `onRoute` hooks. */
+  readonly entry: RouterEntry
+  hooks: FastifyHooks
+  /** Those of the action's options, and of the server's `onRoute` hooks. */
   constraints?: object
 }
 
@@ -44,7 +44,7 @@ const NO_METHODS: readonly string[] = []
 
 /**
  * Asks our route table about each request, just before Fastify's router looks it up. A constraint strategy is the
- * only place for that. Its verdict is also the constraint of those routes that the router could not tell apart.
+ * only place for that. Its result is also the constraint of those routes that the router could not tell apart.
  */
 export class Routing {
   readonly #application: Application
@@ -52,18 +52,18 @@ export class Routing {
   readonly #mark = Symbol('restful.routed')
   readonly #routes = new Map<RouteCandidate<Endpoint>, MountedRoute>()
   readonly #isOurs: (path: string) => unknown
-  readonly #detours: Detours
+  readonly #rerouter: Rerouter
   readonly #mergesSlashes: boolean
 
-  /** Unknown paths that match `territory` get our 404. */
-  constructor(fastify: FastifyInstance, application: Application, territory: Mask | undefined) {
+  /** Unknown paths that match `prefixMask` get our 404. */
+  constructor(fastify: FastifyInstance, application: Application, prefixMask: Mask | undefined) {
     let number = 1
     while (fastify.hasConstraintStrategy(`restful${number}`)) number++
     const { ignoreDuplicateSlashes, routerOptions } = fastify.initialConfig
     this.#name = `restful${number}`
     this.#application = application
-    this.#isOurs = territory ? createMatcher(territory.path) : () => false
-    this.#detours = new Detours(fastify)
+    this.#isOurs = prefixMask ? createMatcher(prefixMask.path) : () => false
+    this.#rerouter = new Rerouter(fastify)
     this.#mergesSlashes = Boolean(ignoreDuplicateSlashes || routerOptions?.ignoreDuplicateSlashes)
 
     const strategy = {
@@ -76,7 +76,7 @@ export class Routing {
 
   add(candidate: RouteCandidate<Endpoint>, route: MountedRoute): void {
     this.#routes.set(candidate, route)
-    this.#detours.notePlace(route.place)
+    this.#rerouter.noteEntry(route.entry)
   }
 
   constraintFor(id: string): Record<string, string> {
@@ -107,7 +107,7 @@ export class Routing {
       host: headers.host ?? (headers[':authority'] as string | undefined),
     }
     const match = table.match(method, address)
-    if (!match && path.length > 1 && path.endsWith('/')) this.#leadPastOurs(request, path, address)
+    if (!match && path.length > 1 && path.endsWith('/')) this.#skipEmptyParameter(request, path, address)
     const allowed = match ? NO_METHODS : table.allowedMethods(address)
     if (!match && allowed.length === 0 && !this.#isOurs(decoded)) return undefined
 
@@ -117,41 +117,41 @@ export class Routing {
       dropMalformedType(headers)
       const isUnusual =
         method !== sent.method ||
-        path.length > this.#detours.longestValue ||
+        path.length > this.#rerouter.longestValue ||
         (path.length > 1 && path.endsWith('/'))
-      if (isUnusual || route.place.isContested)
-        hasExactParams = this.#lead(request, { method, path, search }, address, match, route)
+      if (isUnusual || route.entry.isAmbiguous)
+        hasExactParams = this.#reroute(request, { method, path, search }, address, match, route)
     }
     request[this.#mark] = { method, path, search, match, route, allowed, hasExactParams, source: undefined }
     return route?.id ?? UNMATCHED
   }
 
-  #leadPastOurs(request: Marked, path: string, address: Address): void {
+  #skipEmptyParameter(request: Marked, path: string, address: Address): void {
     const below = this.#application.table.match(sentLineOf(request).method as string, {
       ...address,
       path: `${address.path}/~`,
     })
-    const place = below && this.#routes.get(below.candidate)?.place
-    if (place && !place.isConstrained) this.#detours.leadPast(request, path, address.search, place)
+    const entry = below && this.#routes.get(below.candidate)?.entry
+    if (entry && !entry.isConstrained) this.#rerouter.dropTrailingSlash(request, path, address.search, entry)
   }
 
-  #lead(
+  #reroute(
     request: Marked,
     target: Target,
     address: Address,
     match: RouteMatch<Endpoint>,
-    { id, place, constraints: own }: MountedRoute,
+    { id, entry, constraints: own }: MountedRoute,
   ): boolean {
     const constraints = { ...own, [this.#name]: id }
     const isOursAsSent = (): boolean => this.#application.table.match('POST', address) !== undefined
     const { method, path, search } = target
-    return this.#detours.lead({
+    return this.#rerouter.reroute({
       request,
       method,
       path,
       search,
       params: match.params,
-      place,
+      entry,
       constraints,
       isOursAsSent,
     })

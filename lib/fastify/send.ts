@@ -16,7 +16,7 @@ export function prepareReply(
   if (headers) reply.headers(headers)
   reply.header('vary', hostVary || headers?.vary ? varyOf(hostVary, headers?.vary) : 'Accept')
 
-  // The host's hooks get the text of a real HEAD, so that its headers are those of the GET.
+  // The server's hooks get the text of a real HEAD, so that its headers are those of the GET.
   if (method !== 'HEAD' || (reply.request.method === 'HEAD' && !(payload instanceof Readable))) return payload
   discardPayload(representation)
   return undefined

@@ -13,7 +13,7 @@ export class SharedLimiters {
     if (!first) this.#firsts.set(action, byLimit.set(limit, announced))
     if (!first || !Reflect.get(announced.config ?? {}, 'rateLimit')) return announced
 
-    // Other hooks stay, since the host may have made them for this very URL.
+    // Other hooks stay, since the server may have made them for this very URL.
     const isLimiter = (hook: unknown): boolean => /rateLimitRan/.test(String(hook))
     const shared = { ...announced }
     for (const name of HOOKS) {

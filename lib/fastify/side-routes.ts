@@ -80,9 +80,9 @@ function sourceOf(request: FastifyRequest, reply: FastifyReply): HttpSource {
 // Fastify would let the two coexist, and one of them would never run.
 function assertFree({ table }: Application, methods: readonly string[], path: string, feature: string): void {
   for (const method of methods) {
-    const rival = table.match(method, { path, search: '', host: undefined })?.candidate
-    if (rival?.shape.segments.every((segment) => literalText(segment) !== undefined)) {
-      throw startupError('RK_ROUTE_CONFLICT', `${method} ${path}`, labelOf(rival.route), feature)
+    const taken = table.match(method, { path, search: '', host: undefined })?.candidate
+    if (taken?.shape.segments.every((segment) => literalText(segment) !== undefined)) {
+      throw startupError('RK_ROUTE_CONFLICT', `${method} ${path}`, labelOf(taken.route), feature)
     }
   }
 }

@@ -1,4 +1,4 @@
-import { type Guard, isOptionalInVain } from '../auth/access.js'
+import { type Guard, isOptionalIneffective } from '../auth/access.js'
 import { Processes } from '../auth/processes.js'
 import type { Call } from '../composition/call.js'
 import { Annotation } from '../decorators/annotation.js'
@@ -43,7 +43,7 @@ export interface Placement {
   /** A mask for where the server mounts the API. */
   readonly outerPrefix: string
   readonly log: Logger
-  /** They beat every module of the options. */
+  /** They override every module of the options. */
   readonly overrides: readonly Module[]
 }
 
@@ -131,7 +131,7 @@ export class Application implements Surroundings {
     this.endpoints = [...this.#plans.keys()]
     warnOfSchemaLimitations(this.#plans.values(), log)
     warnOfFreeForm(this.#plans.values(), log)
-    for (const label of new Set(this.endpoints.filter((it) => isOptionalInVain(it.access)).map(labelOf)))
+    for (const label of new Set(this.endpoints.filter((it) => isOptionalIneffective(it.access)).map(labelOf)))
       log.warn(
         `${label} has an optional login, but its class still asks for one. Add @Public() to the method`,
       )

@@ -45,7 +45,7 @@ export interface Surroundings extends Callee<Exchange> {
 }
 
 export interface ResponseListener {
-  /** Hears of every response, errors included, just before it is sent. */
+  /** Called for every response, errors included, just before it is sent. */
   onResponse?(exchange: Exchange, representation: Representation): void
 }
 
@@ -64,7 +64,7 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
   readonly plan: Plan
   readonly params: Params
   readonly delivery: Delivery
-  /** Set if it comes from this process. */
+  /** Set for an internal call. */
   readonly call: Call<Exchange> | undefined
   /** The calls that it has made, if a feature asks for them. */
   readonly subcalls: { exchange: Exchange; outcome: Outcome }[] | undefined
@@ -258,7 +258,7 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
     return this.#body
   }
 
-  /** The body for the input, as the host's hooks have left it. `undefined` until it has been read. */
+  /** The body for the input, as the server's hooks have left it. `undefined` until it has been read. */
   get parsedBody(): ParsedBody | undefined {
     const sent = this.sentBody
     return sent && this.source.bodyAfterHooks ? this.source.bodyAfterHooks(sent) : sent

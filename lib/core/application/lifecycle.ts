@@ -17,7 +17,7 @@ import { named, type Step, StepFailure } from './steps/step.js'
 
 type Optional = Step | false | undefined
 
-/** A request's whole life. Steps that an action has no use for are left out at start-up. */
+/** The steps of a request, in order. Steps that an action has no use for are left out at start-up. */
 export function prepareSteps(
   plan: ActionPlan,
   hasConverters: boolean,
@@ -82,7 +82,7 @@ function resumeAfter(
   const resume = (): void => runLifecycle(exchange, steps, next)
   const fail = (error: unknown): void => respondWithError(exchange, error)
   if (!(pending instanceof RequestBody)) return void Promise.resolve(pending).then(resume, fail)
-  // Unlike a promise, a stream's event does not bring the host's async context along.
+  // Unlike a promise, a stream's event does not bring the server's async context along.
   const context = new AsyncResource('restful-kit.body')
   pending.whenParsed(
     () => {

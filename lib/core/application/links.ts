@@ -21,7 +21,7 @@ import type { Settings } from './startup/settings.js'
 const actionNameOf = memoize(lowerFirst)
 
 /** Where a link is made from, if within a request. */
-interface Standpoint {
+interface LinkContext {
   presenter?: PresenterDefinition
   source?: RequestSource
 }
@@ -60,7 +60,7 @@ export class Links {
   }
 
   /** Of the target's routes, takes the one that has a place for the most parameters. */
-  url(target: string, params: LinkParams = {}, { presenter, source }: Standpoint = {}): string {
+  url(target: string, params: LinkParams = {}, { presenter, source }: LinkContext = {}): string {
     const routes = this.routesFor(target, presenter)
     const given = entriesOf(target, params)
     const values: Params = {}

@@ -80,7 +80,7 @@ export function planAccess(
 }
 
 /** Whether the nearest `@Auth` says `optional`, and yet one further out asks for a login. */
-export function isOptionalInVain({ guards: [nearest, ...outer] }: Access): boolean {
+export function isOptionalIneffective({ guards: [nearest, ...outer] }: Access): boolean {
   return nearest?.processes.includes(NO_LOGIN) === true && outer.some((it) => !it.processes.some(isAnonymous))
 }
 

@@ -14,7 +14,7 @@ export interface AuthSettings {
   readonly limits: Limits
 }
 
-/** The identities that travel with a call, each by the process that established it. */
+/** The identities that are passed on to an internal call, each by the process that established it. */
 export interface Proofs {
   get(process: AuthenticationProcess): CallerIdentity | undefined
 }

@@ -6,7 +6,7 @@ import { hashOf } from './secrets.js'
 
 type ProofMap = ReadonlyMap<AuthenticationProcess, CallerIdentity>
 
-/** Who a request is from, by its guards and the host's `request.user`, as keys for what is kept for a caller. */
+/** Who a request is from, by its guards and the server's `request.user`, as keys for what is kept for a caller. */
 export class CallerKeys {
   readonly #processes: Processes
   readonly #proofs: ProofMap | undefined
@@ -18,7 +18,7 @@ export class CallerKeys {
     this.#user = user || undefined
   }
 
-  get isStranger(): boolean {
+  get isAnonymous(): boolean {
     return !this.#proofs && !this.#user
   }
 
@@ -44,7 +44,7 @@ export class CallerKeys {
     return isIdentity(named) ? JSON.stringify(['host', named.id]) : ''
   }
 
-  /** A hash of its identities that outlasts a new token or login. Empty for a stranger. */
+  /** A hash of its identities that outlasts a new token or login. Empty for an anonymous caller. */
   get key(): string {
     return this.#hash('lasting').hash
   }
@@ -55,7 +55,7 @@ export class CallerKeys {
   }
 
   /**
-   * A hash of all that an action can learn of it, but for what each token has of its own. Empty for a stranger,
+   * A hash of all that an action can learn of it, but for what each token has of its own. Empty for an anonymous caller,
    * and `undefined` if some of that cannot be compared.
    */
   get exactKey(): string | undefined {
@@ -64,8 +64,8 @@ export class CallerKeys {
   }
 
   #hash(span: Span): { hash: string; isComplete: boolean } {
-    if (this.isStranger) return { hash: '', isComplete: true }
-    // A user whom a guard took from the host is the same caller on an action without that guard.
+    if (this.isAnonymous) return { hash: '', isComplete: true }
+    // A user whom a guard took from `request.user` is the same caller on an action without that guard.
     const proven = [...(this.#proofs ?? [])]
       .filter(([, identity]) => identity !== this.#user)
       .map(([process, identity]) => ({

@@ -1,6 +1,6 @@
 import { type DataRecord, isPlainRecord } from '../values/records.js'
 
-/** What counts: all but the claims of this one token, not even those of its login, or not even its rights and times. */
+/** What is left out: the claims of this one token, also those of its login, or also its rights and times. */
 export type Span = 'login' | 'lasting' | 'account'
 
 export interface IdentityText {

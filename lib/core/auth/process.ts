@@ -106,7 +106,7 @@ export function isIdentity(value: unknown): value is CallerIdentity {
   return typeof id === 'string' ? id !== '' : Number.isFinite(id)
 }
 
-/** Whatever the host's session plugin has put in `request.user`. */
+/** Whatever the server's session plugin has put in `request.user`. */
 export function hostUserOf(source: { httpRequest: object | undefined } | undefined): unknown {
   return (source?.httpRequest as { user?: unknown } | undefined)?.user
 }

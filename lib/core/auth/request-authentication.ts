@@ -50,8 +50,8 @@ export class RequestAuthentication implements Authentication {
     this.#processes = processes
   }
 
-  /** What a call from this request carries along: its own proofs, and those that came with it. */
-  get travelling(): Proofs {
+  /** What an internal call from this request gets: its own proofs, and those that it was given. */
+  get forwardedProofs(): Proofs {
     return { get: (process) => this.proofs.get(process) ?? this.#context.call?.proofs?.get(process) }
   }
 
@@ -112,7 +112,7 @@ export class RequestAuthentication implements Authentication {
 
   /** The 401 that asks for the credentials of these processes. */
   refusalBy(processes: readonly AuthenticationProcess[]): Error | undefined {
-    return this.#refuseStranger({ processes, scopes: [], roles: [] })
+    return this.#refuseAnonymous({ processes, scopes: [], roles: [] })
   }
 
   #passGuards(): MaybePromise<CallerIdentity | undefined> {
@@ -130,7 +130,7 @@ export class RequestAuthentication implements Authentication {
       }
       if (isPassed) continue
       const lacksRights = this.#forbid(guard)
-      const refusal = lacksRights ? undefined : this.#refuseStranger(guard)
+      const refusal = lacksRights ? undefined : this.#refuseAnonymous(guard)
       if (refusal) throw refusal
       denial ??= lacksRights
     }
@@ -183,7 +183,7 @@ export class RequestAuthentication implements Authentication {
     return undefined
   }
 
-  #refuseStranger({ processes, scopes, roles }: Guard): Error | undefined {
+  #refuseAnonymous({ processes, scopes, roles }: Guard): Error | undefined {
     const refusals = processes.map((process) => this.#outcomes.get(process) as Error | undefined)
     const refusal = refusals.find(Boolean)
     if (!refusal && scopes.length + roles.length === 0 && processes.some(isAnonymous)) return undefined
@@ -216,7 +216,7 @@ export class RequestAuthentication implements Authentication {
   }
 }
 
-// Only a refusal leaves the next process a turn. After a failure, nobody knows who is calling.
+// The next process is tried only after a refusal. After a failure, nobody knows who is calling.
 function toRefusal(error: unknown): Error {
   if ((error as HttpError | undefined)?.statusCode !== 401) throw error
   return error instanceof Error ? error : new HttpError(401, (error as Error).message)

@@ -99,7 +99,7 @@ export class SecuredAuthentication implements AuthenticationProcess {
     const { value, files } = isThenable(parsing) ? await parsing : parsing
     if (files.length > 0) throw unsignedFile()
     const secondsLeft = CHECKS.assertFresh(timeOf(context, value, requestTimeKey), requestTimeout)
-    if (this.#options.singleUse) await CHECKS.spendOnce(context, 'token', hashOf(signature), secondsLeft)
+    if (this.#options.singleUse) await CHECKS.consumeOnce(context, 'token', hashOf(signature), secondsLeft)
     context.protocolKey = requestTimeKey
     return this.identity
   }
@@ -128,7 +128,7 @@ export class SecuredAuthentication implements AuthenticationProcess {
   }
 }
 
-// Otherwise a stranger could make us hold a whole upload, only to refuse it.
+// Otherwise an anonymous caller could make us buffer a whole upload, only to refuse it.
 function assertNoLargeUpload({ body, source, app }: AuthContext): void {
   if (!source.body || body.mapper !== multipartMapper) return
   if (Number(source.headers['content-length'] ?? Number.POSITIVE_INFINITY) > app.settings.limits.body)

@@ -33,7 +33,7 @@ const BODY = ['content-type', 'content-digest']
 const DIGESTS = { 'sha-256': 'sha256', 'sha-512': 'sha512' }
 const USUAL_DIGEST = /^sha-256=:([A-Za-z\d+/]{42}[AEIMQUYcgkosw048]=):$/
 // An unknown id costs the same work and gets the same answer as a wrong secret.
-const NOBODYS_SECRET = randomBytes(32)
+const DUMMY_SECRET = randomBytes(32)
 
 const KEYS = check(
   'a function from a key id to its secret, or an object of secrets that are not empty',
@@ -107,7 +107,7 @@ export class SignatureAuthentication implements AuthenticationProcess {
     const { keys, requestTimeout = context.app.settings.security.requestTimeout } = this.#options
     const key = readKey(typeof keys === 'function' ? await keys(keyId) : getOwn(keys, keyId))
     const base = Buffer.from(signature.base ?? '', 'latin1')
-    if (!isSignedWith(key?.secret ?? NOBODYS_SECRET, base, signature.bytes) || !key || !signature.base) {
+    if (!isSignedWith(key?.secret ?? DUMMY_SECRET, base, signature.bytes) || !key || !signature.base) {
       const details = { keyId, isKeyKnown: key !== undefined, shape: shapeOfBase(signature.base) }
       context.source.log.debug(details, 'The signature does not fit the text that should have been signed')
       throw CHECKS.refusal('mismatch', 'check the key id, the secret and the signed components')
@@ -120,7 +120,7 @@ export class SignatureAuthentication implements AuthenticationProcess {
     // Again, since a body sent slowly could outlast the record of its nonce.
     const secondsLeft = CHECKS.assertFresh(created, requestTimeout)
     if (Date.now() / 1000 > expires) throw CHECKS.refusal('stale', 'its signature has expired')
-    await CHECKS.spendOnce(context, 'nonce', hashOf(`${keyId}\n${nonce}`), secondsLeft)
+    await CHECKS.consumeOnce(context, 'nonce', hashOf(`${keyId}\n${nonce}`), secondsLeft)
     return { id: keyId, ...key.identity }
   }
 }

@@ -48,7 +48,7 @@ export class SignedChecks {
   }
 
   /** Call it last: a forger must not be able to fill the store, or to use up somebody's nonce. */
-  async spendOnce(context: AuthContext, kind: string, id: string, secondsLeft: number): Promise<void> {
+  async consumeOnce(context: AuthContext, kind: string, id: string, secondsLeft: number): Promise<void> {
     const key = storeKey(kind, id)
     if (context.consumedReplayKeys?.includes(key)) return
     if (!(await context.app.settings.store.add(key, '1', secondsLeft + CLOCK_MARGIN))) {

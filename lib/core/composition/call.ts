@@ -1,7 +1,7 @@
 import type { Proofs } from '../auth/auth-context.js'
 import type { ParsedBody } from '../mapping/request-body.js'
 
-/** What sets a request from within the process apart from one over HTTP. */
+/** What sets an internal call apart from an HTTP request. */
 export interface Call<Parent> {
   /** The request that makes it. */
   readonly parent: Parent | undefined

@@ -14,7 +14,7 @@ export interface LocalRequest {
   readonly signal?: AbortSignal
 }
 
-/** The source of a request that comes from this process. */
+/** The source of an internal call. */
 export class LocalSource implements RequestSource {
   readonly id: string
   readonly method: string

@@ -23,7 +23,7 @@ export class Bindings {
   /** Each module, with whether it has been installed as an override. */
   readonly #installed = new Map<Module, boolean>()
 
-  /** An earlier layer beats a later one, overrides and all. */
+  /** An earlier layer wins over a later one, even over that one's overrides. */
   constructor(layers: readonly (readonly Module[])[]) {
     for (const modules of layers) {
       const [overriding, plain]: [Binding[], Binding[]] = [[], []]

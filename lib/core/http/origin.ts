@@ -2,7 +2,7 @@ import { HttpError } from '../errors/http-error.js'
 
 const HOST = /^(?:[\w.-]+|\[[\da-f:.]+\])(?::\d{1,5})?$/i
 
-/** Any other name could be one that a stranger's DNS points at this machine. */
+/** Any other name could be one that an attacker's DNS points at this machine. */
 export function isLoopbackHost(host: string | undefined): boolean {
   return /^(?:localhost\.?|127(?:\.\d{1,3}){3}|\[::1\])(?::\d+)?$/i.test(host ?? '')
 }

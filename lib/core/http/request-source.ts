@@ -16,7 +16,7 @@ export interface Representation {
   readonly part?: ResourcePart
 }
 
-/** A request over HTTP, through a gateway or from within the process, and the way back to its client. */
+/** An HTTP request, a gateway's request or an internal call, and the way to respond to it. */
 export interface RequestSource {
   readonly id: string
   /** After any override. */
@@ -28,15 +28,15 @@ export interface RequestSource {
   readonly headers: IncomingHttpHeaders
   /** Absent if there is no body. */
   readonly body: Readable | undefined
-  /** Set if the body has been read already, for the host's hooks. */
+  /** Set if the body has been read already, for the server's hooks. */
   readonly earlyBody?: RequestBody
   /** Set if a gateway has the body as data. */
   readonly givenBody?: ParsedBody
-  /** The mask's parameters, if the host's hooks have changed them. */
+  /** The mask's parameters, if the server's hooks have changed them. */
   readonly changedParams?: Readonly<Record<string, string>>
-  /** Set if the host's hooks may have changed the body. */
+  /** Set if the server's hooks may have changed the body. */
   readonly bodyAfterHooks?: (sent: ParsedBody) => ParsedBody
-  /** Set if the host has hooks for data that is about to be written. */
+  /** Set if the server has hooks for data that is about to be written. */
   readonly preSerialize?: (data: unknown, status: number) => Promise<unknown>
   readonly protocol: string
   readonly host: string
@@ -47,10 +47,10 @@ export interface RequestSource {
   readonly httpReply: FastifyReply | undefined
   /** `error` is what was thrown, if the response is that of an error. */
   respond(representation: Representation, error?: Error): void
-  /** Hears of the body once it has been read. */
+  /** Called once the body has been read. */
   noteBody?(body: ParsedBody): void
-  /** Hears that the action has taken `httpReply`. */
-  lendReply?(): void
+  /** Called when the action takes `httpReply`. */
+  exposeReply?(): void
   /** Aborts `signal`, though the client is still there. */
   abort?(): void
   /** Calls back once the response has been sent, or never will be. */

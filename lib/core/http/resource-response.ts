@@ -10,7 +10,7 @@ interface UriExpander {
 
 interface ReplyOwner {
   readonly httpReply: FastifyReply | undefined
-  lendReply?(): void
+  exposeReply?(): void
 }
 
 export type { ResponseHeaders }
@@ -47,7 +47,7 @@ export class OutgoingResponse implements ResourceResponse {
 
   get http(): FastifyReply | undefined {
     this.isHttpUsed = true
-    this.#source.lendReply?.()
+    this.#source.exposeReply?.()
     return this.#source.httpReply
   }
 

@@ -95,7 +95,7 @@ function listen(
 ): void {
   if (stream.destroyed) onBroken()
   stream.on('data', onData).on('end', onEnd).on('error', onBroken).on('close', onBroken)
-  // A hook of the host may have paused it, which a listener alone does not undo.
+  // A Fastify hook may have paused it, which a listener alone does not undo.
   if (stream.isPaused()) stream.resume()
 }
 

@@ -14,7 +14,7 @@ import type { GuidedBody } from './guide.js'
 import { jsonMapper, parseJson } from './json.js'
 import { type Limits, pastLimit } from './limits.js'
 import { type Mapper, Mime, type ParseContext } from './mapper.js'
-import { assertSound } from './soundness.js'
+import { assertSafeData } from './safe-data.js'
 import { decodeBody } from './text-decoding.js'
 import { withJsonParts } from './uploads/json-parts.js'
 import { multipartAllowance } from './uploads/multipart.js'
@@ -229,7 +229,7 @@ export class RequestBody {
     return this.#isUpload && this.#stream !== undefined && !(this.#bytes || this.#fault || this.#afterReading)
   }
 
-  /** A hook of the host that decompresses the body puts another stream in the request's place. */
+  /** A Fastify hook that decompresses the body puts another stream in the request's place. */
   get #isStillEncoded(): boolean {
     const coding = this.#headers['content-encoding'] ?? 'identity'
     return coding !== 'identity' && this.#stream !== undefined && 'headers' in this.#stream
@@ -277,7 +277,7 @@ export class RequestBody {
   }
 
   #accept(value: unknown, guided?: GuidedBody): ParsedBody {
-    assertSound(value, 1, this.#limits)
+    assertSafeData(value, 1, this.#limits)
     return this.#keep({
       value,
       isTextual: this.mapper?.textual === true,

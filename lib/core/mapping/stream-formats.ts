@@ -8,7 +8,7 @@ export interface StreamFormat {
   readonly end: string
   /** Sent now and then, so that proxies keep a quiet connection open. */
   readonly heartbeat?: string
-  /** Without this, a failure in mid-stream breaks the connection, so that no one takes a part for the whole. */
+  /** Without this, a failure in mid-stream breaks the connection, so that no client mistakes a part for the whole list. */
   writeError?(json: string): string
   /** The end of a stream that is cut short because the server closes. Without this, the connection breaks. */
   readonly writeInterruption?: (json: string) => string

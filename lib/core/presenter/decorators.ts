@@ -79,7 +79,7 @@ function routeDecorator(method: HttpMethod): RouteDecorator {
  */
 export const GET: RouteDecorator = routeDecorator('GET')
 /**
- * Makes a method the action for POST at a mask. A success is a 201, unless you set another status.
+ * Makes a method the action for POST at a mask. A success is a 201, or a 204 if it returns nothing.
  *
  * @example
  * ```ts

@@ -94,8 +94,8 @@ function defineActions(type: PresenterClass): ActionDefinition[] {
   for (const methodName of methods) {
     const action = defineAction(type, methodName, methods)
     if (!action) continue
-    const twin = actions.get(action.name)
-    if (twin) throw startupError('RK_ACTION_DUPLICATE', type.name, twin.methodName, methodName)
+    const earlier = actions.get(action.name)
+    if (earlier) throw startupError('RK_ACTION_DUPLICATE', type.name, earlier.methodName, methodName)
     actions.set(action.name, action)
   }
   assertNoOrphanedValidator(type, methods, [...actions.values()])

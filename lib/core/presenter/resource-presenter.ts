@@ -219,6 +219,7 @@ export abstract class ResourcePresenter<Prefix extends string = string> {
    *   @POST('articles')
    *   create() {
    *     this.response.headers.Location = this.link('read', { id: 7 })
+   *     return { id: 7 }
    *   }
    * }
    * ```

@@ -178,7 +178,7 @@ function namesOf({ name, module }: PresenterDefinition): Params {
   return { presenter: kebabCase(name), module: module?.split(':').map(kebabCase).join('.') ?? '' }
 }
 
-// The names are spent on choosing the action, which does not get them as parameters.
+// The names only choose the action, which does not get them as parameters.
 function withNames(general: Mask, names: Params): Mask | undefined {
   const inMask = parameterNames(general)
   const own = Object.entries(names).filter(([name]) => inMask.includes(name))

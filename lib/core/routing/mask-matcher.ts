@@ -20,10 +20,10 @@ interface ParameterStep {
 }
 
 /** What matched from some position to the end of the text. */
-type Trail = { node: Parameter | OptionalPart; value: string; rest: Trail } | 'end'
+type MatchedSuffix = { node: Parameter | OptionalPart; value: string; rest: MatchedSuffix } | 'end'
 
 /** A position where a parameter may end, because everything after it matches. */
-type Ending = { position: number; rest: Trail } | null
+type Ending = { position: number; rest: MatchedSuffix } | null
 
 /** Parameters take as little as they can and optional parts are tried first, as in Nette. */
 export function createMatcher(nodes: readonly MaskNode[]): (text: string) => NodesMatch | undefined {
@@ -63,7 +63,7 @@ class Search {
     this.#text = `${text}/`
   }
 
-  follow(step: Step, position: number): Trail | undefined {
+  follow(step: Step, position: number): MatchedSuffix | undefined {
     switch (step.kind) {
       case 'end':
         return position >= this.#length ? 'end' : undefined
@@ -79,7 +79,7 @@ class Search {
     }
   }
 
-  #followParameter(step: ParameterStep, start: number): Trail | undefined {
+  #followParameter(step: ParameterStep, start: number): MatchedSuffix | undefined {
     const { node } = step
     let ending = this.#firstEnding(step, start + 1)
     if (!ending) return undefined

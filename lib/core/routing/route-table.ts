@@ -31,7 +31,7 @@ export class RouteTable<Target extends Route> {
   /** Paths without parameters, which outrank all others and need no walk. */
   readonly #fixedPaths = new Map<string, Entry<Target>[]>()
 
-  /** `onShadowed` hears of each route that earlier ones leave no URL for. */
+  /** `onShadowed` is called for each route that earlier ones leave no URL for. */
   constructor(routes: readonly Target[], onShadowed: (route: Target, by: Target) => void) {
     const owners = new Map<string, Target>()
     const reachable = routes.flatMap((route) => {

@@ -20,8 +20,10 @@ export function explainBlanks(root: Shape, outline: Shape, side: 'input' | 'outp
     }
     if (shape.variants.length > 0) {
       for (const [index, variant] of shape.variants.entries()) {
-        const twin = [part.variants[index], ...part.variants].find((it) => it && isTwin(it, variant))
-        visit(variant.shape, twin?.shape ?? part, isInTransform)
+        const counterpart = [part.variants[index], ...part.variants].find(
+          (it) => it && isSameVariant(it, variant),
+        )
+        visit(variant.shape, counterpart?.shape ?? part, isInTransform)
       }
       return
     }
@@ -39,7 +41,7 @@ function takesAnything({ types, alternatives }: Shape): boolean {
   return types.size === 0 || alternatives.flat().some((node) => node.takesAnything === true)
 }
 
-function isTwin(one: Shape['variants'][number], other: Shape['variants'][number]): boolean {
+function isSameVariant(one: Shape['variants'][number], other: Shape['variants'][number]): boolean {
   const { names } = one.shape
   return (
     names.length === other.shape.names.length &&

@@ -3,7 +3,7 @@ import type { Outline } from './outline.js'
 import type { JsonSchema, Verdict } from './schema.js'
 import type { Shape } from './shape.js'
 
-/** Either kind of schema behind one face. */
+/** One interface for a Standard Schema and a JSON Schema. */
 export interface CompiledSchema {
   /** What the schema takes, and what it gives. Absent if its library cannot say. */
   readonly takes: Shape | undefined

@@ -3,7 +3,7 @@ import { type DataRecord, isRecord } from '../values/records.js'
 import { isWithinLimits, typesOf } from './keywords.js'
 import { type Conjunction, valuesOf } from './schema-document.js'
 
-/** What a fit needs of a shape. */
+/** What `FitRun` needs of a shape. */
 interface Described<Shape> {
   readonly types: ReadonlySet<string>
   readonly names: readonly string[]

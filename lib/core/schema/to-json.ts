@@ -12,7 +12,7 @@ import { originalItems } from './original-items.js'
 import { admittedKeys, memberOf } from './prune.js'
 import type { Shape } from './shape.js'
 
-/** Hears of a required field that was read from an object, because its `toJSON()` left it out. */
+/** Called for a required field that was read from an object, because its `toJSON()` left it out. */
 export type OnFieldRead = (owner: Shape, name: string) => void
 
 /**

@@ -139,7 +139,7 @@ export function keysMerge(key: string): TypeError {
   return new TypeError(`Two keys of one object would both be sent as "${key}"`)
 }
 
-// Counting depth finds a cycle just as surely as tracking ancestors, and costs nothing on sound data.
+// Counting depth finds a cycle just as surely as tracking ancestors, and costs nothing on data without one.
 export function assertNoCycle(depth: number): void {
   if (depth > DEEPEST)
     throw new TypeError(`The resource has a cycle, or nests more than ${DEEPEST} levels deep`)

@@ -4,11 +4,11 @@ import type { Logger } from '../../http/logger.js'
 import type { RequestSource } from '../../http/request-source.js'
 import type { Target, UriSpace } from './uris.js'
 
-/** An application, as a call within the process needs it. `Request` is what it makes of each call. */
+/** An application, as an internal call needs it. `Request` is what it makes of each call. */
 export interface Callee<Request> extends UriSpace {
   readonly processes: Processes
   readonly log: Logger
-  /** Runs a request from this process. */
+  /** Runs an internal call. */
   handleCall(source: RequestSource, call: Call<Request>): Request
 }
 

@@ -10,7 +10,7 @@ import type { RequestSource } from '../../http/request-source.js'
 import type { CallOptions, ResourceClient, ResourceResult } from '../../http/resource-client.js'
 import type { ResourcePart } from '../../http/resource-part.js'
 import { EMPTY_BODY, type ParsedBody } from '../../mapping/request-body.js'
-import { assertSound } from '../../mapping/soundness.js'
+import { assertSafeData } from '../../mapping/safe-data.js'
 import { Media } from '../../values/media.js'
 import { toPlainData } from '../../values/plain-data.js'
 import type { Callee, CallTarget } from './callee.js'
@@ -37,7 +37,7 @@ export interface CallOrigin<Request> {
   readonly params?: Readonly<Record<string, string>>
 }
 
-// Far more than sound code needs, and soon enough to stop resources that call each other.
+// Far more than correct code needs, and soon enough to stop resources that call each other.
 const DEEPEST_CALL = 32
 
 export class Client<Request extends CallingRequest<Request>> implements ResourceClient {
@@ -59,7 +59,7 @@ export class Client<Request extends CallingRequest<Request>> implements Resource
     return this.#origin.parent?.source.id ?? ''
   }
 
-  /** The same for all requests of one caller, and empty for a stranger. */
+  /** The same for all requests of one caller, and empty for an anonymous caller. */
   get callerKey(): string {
     const { parent, identity } = this.#origin
     const requests = [parent, ...(parent?.ancestors ?? [])]
@@ -121,7 +121,7 @@ export class Client<Request extends CallingRequest<Request>> implements Resource
     const {
       parent,
       identity,
-      proofs = identity ? { get: () => identity } : parent?.authentication.travelling,
+      proofs = identity ? { get: () => identity } : parent?.authentication.forwardedProofs,
     } = this.#origin
     if (parent && parent.ancestors.length >= DEEPEST_CALL)
       throw new Error(`Resources call each other without end, at ${target.url}`)
@@ -174,7 +174,7 @@ export class Client<Request extends CallingRequest<Request>> implements Resource
     // They are for whoever the request turned out to be from, and part of what the caller has read.
     const reader = new Client(this.surroundings, {
       parent: this.#origin.parent ?? part.exchange,
-      proofs: part.exchange.authentication.travelling,
+      proofs: part.exchange.authentication.forwardedProofs,
     })
     return { status, headers, body: withEmbedsAsFields(await reader.embedding(false).compose(part)) as Body }
   }
@@ -185,7 +185,7 @@ function toParsedBody(body: unknown, { settings }: UriSpace): ParsedBody | HttpE
   if (body === undefined) return EMPTY_BODY
   const value = body instanceof Media ? body : toPlainData(body)
   try {
-    assertSound(value, 1, settings.limits)
+    assertSafeData(value, 1, settings.limits)
   } catch (error) {
     if (error instanceof HttpError) return error
     throw error

@@ -17,7 +17,7 @@ interface Started extends Surroundings {
   readonly callTable: RouteTable<ActionPlan>
 }
 
-/** For the toolkit's own features that are not written against the seam. */
+/** For the toolkit's own features that need more than the public extension API. */
 export let applicationBehind: (api: Api) => Surroundings
 
 /** An application as features see it. Services get it before the application exists. */

@@ -19,7 +19,7 @@ export interface RichFormat extends Format {
   renderError?(exchange: Exchange): MaybePromise<Rendering>
 }
 
-/** What pages add to an action beyond the public seam: they also answer a guard's refusal. */
+/** What pages add to an action beyond the public extension API: they also answer a guard's refusal. */
 export interface PageExtension extends ActionExtension {
   readonly pageFormat?: RichFormat
   /** May replace a response that is about to be sent. */
@@ -30,7 +30,7 @@ export interface PageExtension extends ActionExtension {
   ): MaybePromise<Representation>
 }
 
-/** What the panel and pages do beyond the public seam. */
+/** What the panel and pages do beyond the public extension API. */
 export interface BuiltInExtension extends Extension, ResponseListener {
   extendPlan?(plan: ActionPlan): readonly PageExtension[]
   wrapStep?(step: Step): Step

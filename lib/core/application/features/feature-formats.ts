@@ -25,7 +25,7 @@ export function toRichFormat(format: Format): RichFormat {
   }
 }
 
-// The host's hooks get each resource's data, since they could not find a field in a layout that they do not know.
+// The server's hooks get each resource's data, since they could not find a field in a layout that they do not know.
 async function onTheWire(resource: Resource, exchange: Exchange): Promise<WrittenResource> {
   const { app, source } = exchange
   const { status, headers, links, target } = resource

@@ -22,12 +22,13 @@ export class RequestCaller extends CallerKeys implements Caller {
   override get exactKey(): string | undefined {
     const key = super.exactKey
     if (key === undefined || this.id) return key
+    // The word is part of stored keys, so it must not change.
     return key + (this.headersKey || (this.#isChecked ? 'stranger' : ''))
   }
 
   get headersKey(): string {
     const { source, plan } = this.#exchange
-    if (!plan.hasHooks && !(plan as Partial<ActionPlan>).hasFastifyHooks && this.isStranger) {
+    if (!plan.hasHooks && !(plan as Partial<ActionPlan>).hasFastifyHooks && this.isAnonymous) {
       // A hook of the whole server may have checked these (RFC 9111, 3.5).
       return source.headers.authorization ? hashOf(source.headers.authorization) : ''
     }
@@ -38,10 +39,10 @@ export class RequestCaller extends CallerKeys implements Caller {
   get carriesOthers(): boolean {
     const exchange = this.#exchange
     const { ancestors, usedAuthentication } = exchange
-    const travelling = ancestors.flatMap((it) => [...(it.usedAuthentication?.proofs.keys() ?? [])])
+    const forwarded = ancestors.flatMap((it) => [...(it.usedAuthentication?.proofs.keys() ?? [])])
     return (
       (ancestors.at(-1) ?? exchange).call?.proofs !== undefined ||
-      travelling.some((process) => !usedAuthentication?.proofs.has(process))
+      forwarded.some((process) => !usedAuthentication?.proofs.has(process))
     )
   }
 

@@ -15,7 +15,7 @@ interface Range {
 const ONE_RANGE = /^bytes=\s*(\d*)-(\d*)\s*$/i
 
 /** A download as the request's conditions and `Range` ask for it (RFC 9110, 13 and 14), with its length where that is known. */
-export function asAsked(
+export function applyRangeAndConditions(
   whole: Representation,
   media: Media,
   { method, headers: asked }: RequestSource,
@@ -99,7 +99,7 @@ async function* exactly(
   isToEnd: boolean,
 ): AsyncGenerator<Uint8Array> {
   let position = -skipped
-  // Once it has the last bytes, a client takes the download for whole.
+  // Once it has the last bytes, a client assumes that the download is complete.
   let last: Uint8Array | undefined
   for await (const given of source) {
     const chunk = typeof given === 'string' ? Buffer.from(given) : given

@@ -30,7 +30,7 @@ interface Draft {
   readonly headers: ResponseHeaders
   readonly data: unknown
   readonly format: Format | undefined
-  /** Whether the host's hooks have had the data, which then has the wire's keys. */
+  /** Whether the server's hooks have had the data, which then has the wire's keys. */
   readonly isOnWire?: boolean
 }
 

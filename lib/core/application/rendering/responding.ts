@@ -8,7 +8,7 @@ import { Media } from '../../values/media.js'
 import type { Exchange } from '../exchange.js'
 import { plainFailure, presentError } from './error-presentation.js'
 import { NO_HEADERS, NONE, outcomeOf, withLanguage } from './outcome.js'
-import { asAsked } from './ranges.js'
+import { applyRangeAndConditions } from './ranges.js'
 import { represent } from './representation.js'
 
 /** Sends what the action has made. */
@@ -83,7 +83,7 @@ function finish(exchange: Exchange, whole: Representation, outcome: Outcome): Ma
   const { data } = outcome
   // Last of all, so that a cache keeps the whole, and its ETag is there for If-Range.
   const isDownload = data instanceof Media && whole.payload === data.content
-  const representation = isDownload ? asAsked(whole, data, exchange.source) : whole
+  const representation = isDownload ? applyRangeAndConditions(whole, data, exchange.source) : whole
   const { beforeSend } = exchange.plan
   if (!beforeSend) return send(exchange, representation, outcome)
   return andThen(beforeSend(exchange as never, representation, outcome.error !== undefined), (changed) =>

@@ -19,7 +19,7 @@ import type { InputSettings } from '../../validation/request-input.js'
 import { planInput } from './input-plan.js'
 import type { Settings } from './settings.js'
 
-/** What a request needs to know of its surroundings, whether or not it has reached an action. */
+/** What a request needs to know of its route, whether or not it has reached an action. */
 export interface RequestPlan {
   readonly offer: Offer
   readonly usualStatus: number

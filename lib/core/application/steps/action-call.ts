@@ -1,7 +1,7 @@
 import { invokeThrough } from '../../di/interceptor.js'
 import { andThen, isThenable, type MaybePromise } from '../../runtime/maybe-promise.js'
 import { fromStream, isItemStream } from '../../values/item-stream.js'
-import { runPlacedRequests } from '../calls/placed-requests.js'
+import { runLazyRequests } from '../calls/run-lazy-requests.js'
 import type { Exchange } from '../exchange.js'
 import type { ActionPlan } from '../startup/action-plan.js'
 import { named, type Step } from './step.js'
@@ -56,5 +56,5 @@ function acceptData(exchange: Exchange<ActionPlan>): MaybePromise<void> {
   if (isItemStream(exchange.data)) exchange.data = fromStream(exchange.data)
   exchange.usedInput?.assertNoErrors()
   exchange.noteResult()
-  if (exchange.usedClient?.hasMadeLazy) return runPlacedRequests(exchange).then(() => exchange.noteResult())
+  if (exchange.usedClient?.hasMadeLazy) return runLazyRequests(exchange).then(() => exchange.noteResult())
 }

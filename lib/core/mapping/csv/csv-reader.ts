@@ -4,7 +4,7 @@ import { forbiddenKey } from '../form-tree.js'
 import { type Guide, type GuidedBody, JsonValue } from '../guide.js'
 import { parseJson } from '../json.js'
 import { type Limits, pastLimit } from '../limits.js'
-import { assertSound } from '../soundness.js'
+import { assertSafeData } from '../safe-data.js'
 import { isFilled, malformed, placeIn, readSheet, type Sheet, type SheetRow } from './csv-sheet.js'
 import { unescapeFormula } from './formulas.js'
 
@@ -86,7 +86,7 @@ export class CsvBody implements GuidedBody {
     if (!isJson) return unescapeFormula(cell)
     try {
       const value = parseJson(cell)
-      assertSound(value, path.length + 2, this.#limits)
+      assertSafeData(value, path.length + 2, this.#limits)
       return new JsonValue(value)
     } catch (error) {
       throw malformed((error as Error).message, row, heading)

@@ -45,7 +45,7 @@ function guessDelimiter(text: string, isKnown: IsKnown): string {
   return DELIMITERS[scores.indexOf(Math.max(...scores))] as string
 }
 
-/** Above the header is a title. Rows that may be data are never taken for one. */
+/** Skips the title rows above the header. A row that may be data never counts as a title. */
 function findHeader(rows: readonly SheetRow[], isKnown: IsKnown): { index: number; score: number } {
   const knownIn = (row: SheetRow | undefined): number => row?.cells.filter(isKnown).length ?? 0
   const followsTitle = (row: SheetRow, index: number): boolean => {

@@ -6,7 +6,7 @@ import type { UploadedFile } from '../../values/uploaded-file.js'
 import { type Guide, type GuidedBody, JsonValue } from '../guide.js'
 import { parseJson } from '../json.js'
 import { type Limits, pastLimit } from '../limits.js'
-import { assertSound } from '../soundness.js'
+import { assertSafeData } from '../safe-data.js'
 import { decodeBody } from '../text-decoding.js'
 
 /** A part whose `Content-Type` is JSON. A browser can send one only as a file. */
@@ -67,7 +67,7 @@ function parsePart(part: JsonPart, depth: number, limits: Limits): unknown {
   if ('file' in part && part.file.size > limits.body) throw pastLimit('body', limits)
   try {
     const value = parseJson('text' in part ? part.text : decodeBody(part.file.content, undefined))
-    assertSound(value, depth + 1, limits)
+    assertSafeData(value, depth + 1, limits)
     return value
   } catch (error) {
     throw new HttpError(400, `The part ${quote(part.name)} cannot be read. ${messageOf(error)}`)

@@ -94,7 +94,7 @@ export class UploadReader {
     return new UploadedFile(bytes.join(), facts.contentType, facts.field, facts.filename)
   }
 
-  /** It resolves at the start of the file, whose stream ends only once the rest of the body has proved sound. */
+  /** It resolves at the start of the file, whose stream ends only once the rest of the body has proved valid. */
   #streamPart(stream: Readable, contentType: string): Promise<Upload> {
     return new Promise((resolve, reject) => {
       const content = new PassThrough().on('error', () => {})

@@ -44,7 +44,7 @@ export function arkTypeForm(part: Part, read: (part: unknown) => Form, opaque: O
     key as string,
     { form: read(value), isOptional: kind === 'optional' && !('default' in inner) },
   ])
-  return { kind: 'object', members: new Map(members), isFussy: true }
+  return { kind: 'object', members: new Map(members), mayNeedPruning: true }
 }
 
 function unionForm(

@@ -38,7 +38,7 @@ export interface ObjectForm {
   readonly kind: 'object'
   readonly members: ReadonlyMap<string, Member>
   /** Whether the library may refuse an object that it takes once undeclared and undefined properties are removed. */
-  readonly isFussy: boolean
+  readonly mayNeedPruning: boolean
 }
 
 export interface Member {

@@ -87,5 +87,5 @@ function describeObject(
     name,
     { form: read(it), isOptional: !required.includes(name) && !(isRecord(it) && 'default' in it) },
   ])
-  return { kind: 'object', members: new Map(members), isFussy: false }
+  return { kind: 'object', members: new Map(members), mayNeedPruning: false }
 }

@@ -92,7 +92,7 @@ export class OutputWriter {
     return (data) => {
       // A transform could call this writer again.
       const outer = [needsPruning, differsIfPruned] as const
-      needsPruning = source.isFussy
+      needsPruning = source.mayNeedPruning
       differsIfPruned = false
       try {
         const text = write(data)

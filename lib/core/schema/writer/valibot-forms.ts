@@ -42,8 +42,8 @@ export function valibotForm(part: Part, read: (part: unknown) => Form, opaque: O
     name,
     { form: read(it), isOptional: OPTIONAL.includes(it.type) && it.default === undefined && !it.pipe },
   ])
-  const isFussy = type === 'strict_object' || entries.some(([, it]) => it.type === 'exact_optional')
-  return { kind: 'object', members: new Map(members), isFussy }
+  const mayNeedPruning = type === 'strict_object' || entries.some(([, it]) => it.type === 'exact_optional')
+  return { kind: 'object', members: new Map(members), mayNeedPruning }
 }
 
 function stepsOf(part: Part): Part[] {

@@ -39,7 +39,7 @@ const INDENT = '    '
 export class WriterSource {
   readonly leaves: Leaf[] = []
   readonly constants: unknown[] = []
-  isFussy = false
+  mayNeedPruning = false
   readonly #options: SourceOptions
   readonly #functions: string[] = []
   readonly #constant = (value: unknown): string => `constants[${this.constants.push(value) - 1}]`
@@ -71,7 +71,7 @@ export class WriterSource {
     return `(${scalarTest(form, this.#constant)} ? ${text} : ${slow})`
   }
 
-  #objectBody({ members, isFussy }: ObjectForm, place: Place): string {
+  #objectBody({ members, mayNeedPruning }: ObjectForm, place: Place): string {
     const { gives, depth } = place
     const wireKeys = gives.names.map(this.#options.toWire)
     const isOrdinary = (key: string): boolean =>
@@ -84,7 +84,7 @@ export class WriterSource {
       ![...gives.names, ...wireKeys].every(isOrdinary)
     )
       throw new TypeError('The object needs the general path')
-    this.isFussy ||= isFussy
+    this.mayNeedPruning ||= mayNeedPruning
 
     const marked = this.#options.keepsMarks ? ' || isVerbatim(v)' : ''
     const lines = [

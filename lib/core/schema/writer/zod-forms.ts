@@ -61,7 +61,7 @@ export function zodForm(part: Part, read: (part: unknown) => Form, opaque: Opaqu
   return {
     kind: 'object',
     members: new Map(members),
-    isFussy: def.catchall !== undefined || members.some(([name]) => isExact(def.shape[name])),
+    mayNeedPruning: def.catchall !== undefined || members.some(([name]) => isExact(def.shape[name])),
   }
 }
 

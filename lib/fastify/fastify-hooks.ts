@@ -11,8 +11,8 @@ type PayloadHook = (
 
 export type ScopeHooks = Readonly<Record<string, readonly unknown[] | undefined>>
 
-/** What the host has put around one route. Work for hooks that are not there is left out. */
-export interface HostHooks {
+/** The Fastify hooks around one route. Work for hooks that are not there is left out. */
+export interface FastifyHooks {
   /** Whether a hook runs between parsing and the handler, and so expects `request.body`. */
   readonly seeBody: boolean
   readonly seeErrors: boolean
@@ -21,15 +21,15 @@ export interface HostHooks {
   readonly preSerialization: readonly PayloadHook[]
 }
 
-export const NO_HOOKS: HostHooks = {
+export const NO_HOOKS: FastifyHooks = {
   seeBody: false,
   seeErrors: false,
   seeHandler: false,
   preSerialization: [],
 }
 
-/** Call it once Fastify is ready, since the host may add hooks until then. */
-export function hostHooksOf(ofScope: ScopeHooks, route: RouteOptions, ownHandler: unknown): HostHooks {
+/** Call it once Fastify is ready, since the server may add hooks until then. */
+export function fastifyHooksOf(ofScope: ScopeHooks, route: RouteOptions, ownHandler: unknown): FastifyHooks {
   const named = (name: 'preValidation' | 'preHandler' | 'onError' | 'preSerialization'): readonly unknown[] =>
     (ofScope[name] ?? []).concat(route[name] ?? [])
   return {

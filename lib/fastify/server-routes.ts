@@ -1,8 +1,8 @@
 import type { FastifyInstance, HTTPMethods } from 'fastify'
-import type { RouterPlace } from './router-places.js'
+import type { RouterEntry } from './router-entries.js'
 
-/** The router does not say which route it has found. These are the host's that could pass for one of ours. */
-export class HostRoutes {
+/** The router does not say which route it has found. These are the server's own that could be mistaken for ours. */
+export class ServerRoutes {
   readonly #scope: FastifyInstance
   readonly #ownSegments = new Set<string>()
   readonly #listings = new Map<string, { text: string; patterns: string[] }>()
@@ -11,7 +11,7 @@ export class HostRoutes {
     this.#scope = scope
   }
 
-  noteOwn({ segments }: RouterPlace): void {
+  noteOwn({ segments }: RouterEntry): void {
     for (const { text } of segments) this.#ownSegments.add(text)
   }
 

@@ -1,13 +1,13 @@
 import type { IncomingMessage } from 'node:http'
 import type { FastifyInstance, HTTPMethods } from 'fastify'
 import type { Params } from '../core/routing/mask-nodes.js'
-import { divert, sentLineOf } from './diversion.js'
-import { HostRoutes } from './host-routes.js'
-import { standInFor } from './ordinary-paths.js'
-import type { RouterPlace } from './router-places.js'
+import { rewriteForLookup, sentLineOf } from './lookup-rewrite.js'
+import { placeholderFor } from './ordinary-paths.js'
+import type { RouterEntry } from './router-entries.js'
+import { ServerRoutes } from './server-routes.js'
 
 /** A request that our route table has matched, and the route that Fastify's router has to find for it. */
-export interface Trip {
+export interface MatchedRequest {
   readonly request: IncomingMessage
   /** After any override. */
   readonly method: string
@@ -15,7 +15,7 @@ export interface Trip {
   readonly path: string
   readonly search: string
   readonly params: Params
-  readonly place: RouterPlace
+  readonly entry: RouterEntry
   /** The route's own, with ours. */
   readonly constraints: Readonly<Record<string, unknown>>
   /** Whether one of our routes would take it if it had no override. */
@@ -25,61 +25,64 @@ export interface Trip {
 type Found = Record<string, string | undefined> | undefined
 
 /**
- * Leads the router to an action's one route for a method override, a trailing slash or a long value. The router
+ * Makes the router find an action's one route for a method override, a trailing slash or a long value. The router
  * reads another method and URL for that one look-up; hooks and logs see what was sent.
  */
-export class Detours {
+export class Rerouter {
   readonly longestValue: number
   readonly #scope: FastifyInstance
-  readonly #hostRoutes: HostRoutes
+  readonly #serverRoutes: ServerRoutes
 
   constructor(scope: FastifyInstance) {
     const { maxParamLength = 100, routerOptions } = scope.initialConfig
     this.longestValue = Math.min(maxParamLength, routerOptions?.maxParamLength ?? maxParamLength)
     this.#scope = scope
-    this.#hostRoutes = new HostRoutes(scope)
+    this.#serverRoutes = new ServerRoutes(scope)
   }
 
-  notePlace(place: RouterPlace): void {
-    this.#hostRoutes.noteOwn(place)
+  noteEntry(entry: RouterEntry): void {
+    this.#serverRoutes.noteOwn(entry)
   }
 
   /** True if the router's parameters will be the mask's. */
-  lead(trip: Trip): boolean {
-    const { request, method, path, place } = trip
+  reroute(matched: MatchedRequest): boolean {
+    const { request, method, path, entry } = matched
     const sentMethod = sentLineOf(request).method as string
     const isOverride = method !== sentMethod
-    const constraints = this.#constraintsOf(request, trip.constraints)
+    const constraints = this.#constraintsOf(request, matched.constraints)
     const asSent = this.#find(sentMethod, path, constraints)
-    if (!isOverride && reaches(asSent, trip)) return true
-    if (this.#isHostRoute(asSent, trip, isOverride)) return false
+    if (!isOverride && reaches(asSent, matched)) return true
+    if (this.#isServerRoute(asSent, matched, isOverride)) return false
 
     const find = (url: string): Found =>
-      isOverride ? this.#findForOverride(trip, url, constraints) : this.#find(method, url, constraints)
+      isOverride ? this.#findForOverride(matched, url, constraints) : this.#find(method, url, constraints)
     const bare = path.length > 1 ? path.replace(/\/$/, '') : path
-    const isAmbiguous = isOverride && this.#hostRoutes.hasPatternFor(method, place.names)
-    const isExact = !isAmbiguous && reaches(find(bare), trip)
-    const url = isExact ? bare : standInPathOf(trip, bare)
-    if (isExact || hasNamesOf(find(url), place)) {
-      const literals = place.segments.findIndex(({ kind }) => kind !== 'literal')
-      divert(
+    const isAmbiguous = isOverride && this.#serverRoutes.hasPatternFor(method, entry.names)
+    const isExact = !isAmbiguous && reaches(find(bare), matched)
+    const url = isExact ? bare : placeholderPathOf(matched, bare)
+    if (isExact || hasNamesOf(find(url), entry)) {
+      const literals = entry.segments.findIndex(({ kind }) => kind !== 'literal')
+      rewriteForLookup(
         request,
-        { method, url: withQuery(url, trip.search) },
-        literals < 0 ? place.segments.length + 1 : literals,
+        { method, url: withQuery(url, matched.search) },
+        literals < 0 ? entry.segments.length + 1 : literals,
       )
     }
     return isExact
   }
 
-  /** The router would give `/users/` to our `/users/:id`, with an empty value. Without its slash, it goes on. */
-  leadPast(request: IncomingMessage, path: string, search: string, { names }: RouterPlace): void {
+  /** The router would give `/users/` to our `/users/:id`, with an empty value. Without its slash, it does not. */
+  dropTrailingSlash(request: IncomingMessage, path: string, search: string, { names }: RouterEntry): void {
     const { method = 'GET' } = sentLineOf(request)
     const found = this.#find(method, path, this.#constraintsOf(request, {}))
     if (found?.[names.at(-1) ?? ''] === '')
-      divert(request, { method, url: withQuery(path.slice(0, -1), search) }, -1)
+      rewriteForLookup(request, { method, url: withQuery(path.slice(0, -1), search) }, -1)
   }
 
-  #constraintsOf({ headers }: IncomingMessage, own: Trip['constraints']): Trip['constraints'] {
+  #constraintsOf(
+    { headers }: IncomingMessage,
+    own: MatchedRequest['constraints'],
+  ): MatchedRequest['constraints'] {
     const version = this.#scope.hasConstraintStrategy('version') ? headers['accept-version'] : undefined
     return { ...own, host: headers.host ?? headers[':authority'], version }
   }
@@ -89,13 +92,17 @@ export class Detours {
       ?.params
   }
 
-  // A host's route must never get an override. If the router asks for a constraint that ours lacks, one is in the way.
-  #findForOverride({ method, constraints: own }: Trip, url: string, constraints: Trip['constraints']): Found {
+  // The server's own routes must never get a method override. A constraint that ours lacks shows that one matches.
+  #findForOverride(
+    { method, constraints: own }: MatchedRequest,
+    url: string,
+    constraints: MatchedRequest['constraints'],
+  ): Found {
     let isInTheWay = constraints.version !== undefined && own.version === undefined
     const watched = new Proxy(constraints, {
       get: (target, name: string) => {
         const isForeign = !(name in own) && name !== 'version' && !/^restful\d+$/.test(name)
-        isInTheWay ||= isForeign && this.#hostRoutes.hasConstraint(method, name)
+        isInTheWay ||= isForeign && this.#serverRoutes.hasConstraint(method, name)
         return target[name]
       },
     })
@@ -103,29 +110,29 @@ export class Detours {
     return isInTheWay ? undefined : found
   }
 
-  /** One that the router prefers to ours keeps its request. */
-  #isHostRoute(found: Found, { path, place, isOursAsSent }: Trip, isOverride: boolean): boolean {
+  /** Whether the router prefers one of the server's own routes to ours. That route then keeps the request. */
+  #isServerRoute(found: Found, { path, entry, isOursAsSent }: MatchedRequest, isOverride: boolean): boolean {
     if (!found || '*' in found) return false
     const values = Object.values(found)
     // The router's answer to a value that is too long has no parameters either.
     const isRefusal = values.length === 0 && path.split('/').some((it) => it.length > this.longestValue)
     if (isRefusal || values.includes('')) return false
-    if (!isOverride) return !place.rivals.some((rival) => !rival.isConstrained && hasNamesOf(found, rival))
+    if (!isOverride) return !entry.overlaps.some((other) => !other.isConstrained && hasNamesOf(found, other))
     return (
       !isOursAsSent() &&
-      (values.length < place.names.length || this.#hostRoutes.hasPatternFor('POST', Object.keys(found)))
+      (values.length < entry.names.length || this.#serverRoutes.hasPatternFor('POST', Object.keys(found)))
     )
   }
 }
 
-function reaches(found: Found, { place, params }: Trip): boolean {
+function reaches(found: Found, { entry, params }: MatchedRequest): boolean {
   return (
-    hasNamesOf(found, place) &&
-    (place.isConstrained || place.names.every((name) => found?.[name] === params[name]))
+    hasNamesOf(found, entry) &&
+    (entry.isConstrained || entry.names.every((name) => found?.[name] === params[name]))
   )
 }
 
-function hasNamesOf(found: Found, { names }: RouterPlace): boolean {
+function hasNamesOf(found: Found, { names }: RouterEntry): boolean {
   return (
     found !== undefined &&
     Object.keys(found).length === new Set(names).size &&
@@ -133,13 +140,13 @@ function hasNamesOf(found: Found, { names }: RouterPlace): boolean {
   )
 }
 
-function standInPathOf({ place, params }: Trip, path: string): string {
+function placeholderPathOf({ entry, params }: MatchedRequest, path: string): string {
   const sent = path.replace(/\/+/g, '/').split('/').slice(1)
-  const texts = place.segments.map(({ kind, text, tokens }, index) => {
+  const texts = entry.segments.map(({ kind, text, tokens }, index) => {
     if (kind === 'wildcard') return sent.slice(index).join('/')
     if (kind === 'literal') return sent[index] ?? text
     return (tokens ?? [{ kind: 'parameter' }])
-      .map((it) => standInFor(it, 'name' in it ? params[it.name ?? ''] : undefined))
+      .map((it) => placeholderFor(it, 'name' in it ? params[it.name ?? ''] : undefined))
       .join('')
   })
   return `/${texts.join('/')}`

@@ -11,10 +11,10 @@ import { isSameTarget, isToBeShown, withEmbedsAsFields } from './embedding.js'
 import { locate, publicUrlOf, type Target } from './uris.js'
 
 /** How many lazy requests have been run for an outermost request, at any depth. */
-const PLACED_COUNT = new RequestSlot<number>()
+const LAZY_REQUEST_COUNT = new RequestSlot<number>()
 
 /** Runs the lazy requests in an action's data that will be rendered, side by side. */
-export async function runPlacedRequests(exchange: Exchange<ActionPlan>): Promise<void> {
+export async function runLazyRequests(exchange: Exchange<ActionPlan>): Promise<void> {
   const { plan, usedResponse, usedFilter, data } = exchange
   const picked = usedFilter?.picks.wholeOf(data)
   const whole = picked ?? data
@@ -85,6 +85,6 @@ function endsInLink(exchange: Exchange, target: Target): boolean {
   return (
     isCycle ||
     ancestors.length >= app.settings.limits.embedDepth ||
-    PLACED_COUNT.set(root, (PLACED_COUNT.get(root) ?? 0) + 1) > app.settings.limits.embeds
+    LAZY_REQUEST_COUNT.set(root, (LAZY_REQUEST_COUNT.get(root) ?? 0) + 1) > app.settings.limits.embeds
   )
 }

@@ -13,32 +13,32 @@ import {
 } from './ordinary-paths.js'
 import { routeUrlsOf } from './route-urls.js'
 
-/** Where Fastify's router holds one spelling of a mask. */
-export interface RouterPlace {
+/** How one spelling of a mask is registered in Fastify's router. */
+export interface RouterEntry {
   readonly pattern: string
   readonly segments: readonly RouterSegment[]
   /** The names that the router gives its parameters. */
   readonly names: readonly string[]
   /** Whether it matches only where our route table has chosen it. */
   readonly isConstrained: boolean
-  /** Our routes that the router could take for it, or the other way round. */
-  readonly rivals: RouterPlace[]
+  /** Our other entries that match some of the same URLs. */
+  readonly overlaps: RouterEntry[]
   /** Whether the router may read a URL otherwise than our table does. */
-  isContested: boolean
+  isAmbiguous: boolean
 }
 
-// The router takes 31 handlers at one node. The rest is left for the host, and for other APIs.
-const ROOM = 28
+// The router takes 31 handlers at one node. The rest is left for the server's own routes, and for other APIs.
+const MOST_HANDLERS_AT_NODE = 28
 
 /** The ordinary routes of all APIs in a server. */
 const nodesOfServers = new WeakMap<object, Set<string>>()
 
-/** Finds each route its place in the router: an ordinary one where the router would choose as our table does. */
-export class RouterPlaces {
+/** Chooses each route's entry in the router. It needs no constraint where the router would choose as our table does. */
+export class RouterEntries {
   readonly #scope: FastifyInstance
-  readonly #all: { method: string; place: RouterPlace }[] = []
-  readonly #byStart = new Map<string, RouterPlace[]>()
-  readonly #routes = new Map<RouterPlace, Endpoint>()
+  readonly #all: { method: string; entry: RouterEntry }[] = []
+  readonly #byStart = new Map<string, RouterEntry[]>()
+  readonly #routes = new Map<RouterEntry, Endpoint>()
   readonly #occupancy = new Map<string, number>()
   readonly #ordinaryNodes: Set<string>
 
@@ -48,8 +48,8 @@ export class RouterPlaces {
     nodesOfServers.set(scope.server, this.#ordinaryNodes)
   }
 
-  /** Ask for them from the most specific to the least. */
-  ordinary({ shape, route }: RouteCandidate<Endpoint>): RouterPlace | undefined {
+  /** An entry without a constraint, if that is safe. Call it for routes from the most specific to the least. */
+  ordinary({ shape, route }: RouteCandidate<Endpoint>): RouterEntry | undefined {
     const { method, mask, options } = route
     const segments =
       mask.host || mask.query.some(({ pattern }) => pattern) ? undefined : ordinarySegmentsOf(shape)
@@ -66,65 +66,65 @@ export class RouterPlaces {
         'a Fastify route of the host',
       )
     }
-    // The router would give it the host's "/", with an empty value.
+    // The router would give it the server's own "/", with an empty value.
     if (segments.length === 1 && segments[0]?.kind === 'parameter') return undefined
 
-    const rivals = this.#rivalsOf(method, segments)
-    if (!rivals.every((it) => isTriedBefore(it.segments, segments, it.isConstrained))) return undefined
+    const overlaps = this.#overlapsOf(method, segments)
+    if (!overlaps.every((it) => isTriedBefore(it.segments, segments, it.isConstrained))) return undefined
     this.#ordinaryNodes.add(node)
     return {
       pattern,
       segments,
       names: namesIn(pattern),
       isConstrained: false,
-      rivals: [],
-      isContested: false,
+      overlaps: [],
+      isAmbiguous: false,
     }
   }
 
-  /** The narrowest place that has room. */
-  constrained({ shape, route }: RouteCandidate<Endpoint>): RouterPlace {
+  /** The narrowest pattern whose node can take another handler. */
+  constrained({ shape, route }: RouteCandidate<Endpoint>): RouterEntry {
     const { stem, pattern: exact } = routeUrlsOf(shape)
     const wider = [...stem].map((_, index) => `${stem.slice(0, stem.length - index)}*`)
     for (const pattern of [exact, ...wider]) {
       const node = `${route.method === 'HEAD' ? 'GET' : route.method} ${pattern.replace(/:\w+/g, ':')}`
       const count = this.#occupancy.get(node) ?? 0
-      if (count >= ROOM) continue
+      if (count >= MOST_HANDLERS_AT_NODE) continue
       this.#occupancy.set(node, count + 1)
       return {
         pattern,
         segments: segmentsOfPattern(pattern),
         names: namesIn(pattern),
         isConstrained: true,
-        rivals: [],
-        isContested: false,
+        overlaps: [],
+        isAmbiguous: false,
       }
     }
     throw startupError('RK_ROUTE_CROWDED', `${route.method} ${route.description.mask}`)
   }
 
-  take({ route }: RouteCandidate<Endpoint>, place: RouterPlace): void {
-    place.isContested = isSplit(place)
-    for (const rival of this.#rivalsOf(route.method, place.segments)) {
-      // Which spelling of one mask a URL has is for the mask to say.
-      const isSameMask = this.#routes.get(rival) === route
-      place.isContested ||= isSameMask || isSplit(rival)
-      rival.isContested ||= isSameMask || isSplit(place)
-      place.rivals.push(rival)
-      rival.rivals.push(place)
+  add({ route }: RouteCandidate<Endpoint>, entry: RouterEntry): void {
+    entry.isAmbiguous = isSplit(entry)
+    for (const other of this.#overlapsOf(route.method, entry.segments)) {
+      // Only the mask can tell which of its spellings a URL has.
+      const isSameMask = this.#routes.get(other) === route
+      entry.isAmbiguous ||= isSameMask || isSplit(other)
+      other.isAmbiguous ||= isSameMask || isSplit(entry)
+      entry.overlaps.push(other)
+      other.overlaps.push(entry)
     }
-    this.#routes.set(place, route)
-    const key = keyOf(route.method, place.segments[0])
-    if (!this.#byStart.get(key)?.push(place)) this.#byStart.set(key, [place])
-    this.#all.push({ method: keyOf(route.method), place })
+    this.#routes.set(entry, route)
+    const key = keyOf(route.method, entry.segments[0])
+    if (!this.#byStart.get(key)?.push(entry)) this.#byStart.set(key, [entry])
+    this.#all.push({ method: keyOf(route.method), entry })
   }
 
   // Most paths start with a literal, and need comparing only with those that start alike or with a parameter.
-  #rivalsOf(method: string, segments: readonly RouterSegment[]): RouterPlace[] {
+  #overlapsOf(method: string, segments: readonly RouterSegment[]): RouterEntry[] {
     const [own, variable] = [keyOf(method, segments[0]), keyOf(method)]
     const nearby =
       own === variable
-        ? this.#all.filter((it) => it.method === variable).map(({ place }) => place)
+        ? this.#all.filter((it) => it.method === variable).map(({ entry }) => entry)
         : [...(this.#byStart.get(own) ?? []), ...(this.#byStart.get(variable) ?? [])]
     return nearby.filter((it) => mayOverlap(it.segments, segments))
   }
@@ -134,7 +134,7 @@ function keyOf(method: string, first?: RouterSegment): string {
   return `${method === 'HEAD' ? 'GET' : method}${first?.kind === 'literal' ? `/${first.text}` : ''}`
 }
 
-function isSplit({ segments }: RouterPlace): boolean {
+function isSplit({ segments }: RouterEntry): boolean {
   return segments.some(({ tokens }) => tokens !== undefined && tokens.length > 1)
 }
 

@@ -5,7 +5,7 @@ import { isRecord } from '../core/values/records.js'
 const BARE_MEMBERS = ['statusCode', 'code', 'name', 'message']
 
 /**
- * What the client may know of an error from one of the host's hooks. `chosenStatus` is what the reply had by then.
+ * What the client may know of an error from one of the server's hooks. `chosenStatus` is what the reply had by then.
  * An HTTP client's error carries another server's answer, so a 5xx or a `status` of its own counts for nothing.
  */
 export function toRefusal(error: unknown, chosenStatus: number): HttpError {
