@@ -14,6 +14,13 @@ export interface Sheet {
   readonly rows: readonly SheetRow[]
 }
 
+/** One way to read the text, and how well it fits. */
+interface Dialect {
+  readonly delimiter: string
+  readonly trim: boolean
+  readonly score: number
+}
+
 /** Whether a heading names a field that is declared. */
 type IsKnown = (heading: string) => boolean
 
@@ -26,23 +33,33 @@ const MOST_PROBED = 30
 export function readSheet(whole: string, isKnown: IsKnown): Sheet | undefined {
   const [line = '', named] = NAMED_DELIMITER.exec(whole) ?? []
   const text = whole.slice(line.length)
-  const delimiter = named ?? guessDelimiter(text, isKnown)
-  const probed = rowsOf(text, delimiter, { isProbe: true })
-  const rows = rowsOf(text, delimiter, { trim: isPadded(probed[findHeader(probed, isKnown).index]) })
+  const { delimiter, trim } = named ? probe(text, named, isKnown) : guessDialect(text, isKnown)
+  const rows = rowsOf(text, delimiter, { trim })
   const start = findHeader(rows.slice(0, MOST_PROBED), isKnown).index
   const header = rows[start]
   return header && { header, rows: rows.slice(start + 1) }
 }
 
-function guessDelimiter(text: string, isKnown: IsKnown): string {
-  const scores = DELIMITERS.map((delimiter) => {
+function guessDialect(text: string, isKnown: IsKnown): Dialect {
+  let best: Dialect | undefined
+  let firstError: unknown
+  for (const delimiter of DELIMITERS) {
     try {
-      return findHeader(rowsOf(text, delimiter, { isProbe: true }), isKnown).score
-    } catch {
-      return -1
+      const dialect = probe(text, delimiter, isKnown)
+      if (!best || dialect.score > best.score) best = dialect
+    } catch (error) {
+      firstError ??= error
     }
-  })
-  return DELIMITERS[scores.indexOf(Math.max(...scores))] as string
+  }
+  if (!best) throw firstError
+  return best
+}
+
+/** Reads only the first rows. */
+function probe(text: string, delimiter: string, isKnown: IsKnown): Dialect {
+  const rows = rowsOf(text, delimiter, { isProbe: true })
+  const { index, score } = findHeader(rows, isKnown)
+  return { delimiter, trim: isPadded(rows[index]), score }
 }
 
 /** Skips the title rows above the header. A row that may be data never counts as a title. */
