@@ -29,7 +29,7 @@ for (const [constraints, headers] of [
   [{ host: 'admin.test' }, { host: 'admin.test' }],
   [{ version: '1.0.0' }, { 'accept-version': '1.x' }],
 ]) {
-  test(`an override never reaches a host route with the constraint ${Object.keys(constraints)}`, async (t) => {
+  test(`an override never reaches a server route with the constraint ${Object.keys(constraints)}`, async (t) => {
     const api = await serve(t, USERS, async (app) => app.delete('/users/:id', { constraints }, host))
     assert.equal((await api.post('/users/7?_method=DELETE', undefined, headers)).statusCode, 404)
     assert.equal((await api.delete('/users/7', headers)).json(), 'host')
@@ -54,7 +54,7 @@ test('Accept-Version alone, and a strategy that reads the URL, leave every spell
   assert.ok(read.includes('/users/7/'))
 })
 
-test('an empty value is not ours, and goes on to the host’s wildcard', async (t) => {
+test('an empty value is not ours, and goes on to the server’s wildcard', async (t) => {
   for (const [mask, url] of [
     ['<slug>', '/'],
     ['users/<id>', '/users/'],
@@ -64,7 +64,7 @@ test('an empty value is not ours, and goes on to the host’s wildcard', async (
   }
 })
 
-test('a host route with another pattern at the same place may come before the API or after it', async (t) => {
+test('a server route with another pattern at the same place may come before the API or after it', async (t) => {
   const add = async (app) => app.get('/users/:name(^[a-z]+$)', host)
   const options = presenterFor('users/<id \\d+>')
   for (const api of [await serve(t, options, add), await serve(t, options, undefined, undefined, add)]) {

@@ -33,7 +33,7 @@ class NotesPresenter extends ResourcePresenter {
 }
 const presenters = [NotesPresenter]
 
-test('host hooks run once, and see one route URL for every spelling', async (t) => {
+test('server hooks run once, and see one route URL for every spelling', async (t) => {
   const seen = []
   const api = await serve(t, { presenters }, async (app) =>
     app.addHook(
@@ -86,7 +86,7 @@ test('the route’s bodyLimit replaces limits.body', async (t) => {
   )
 })
 
-test('the host keeps its routes, parsers and error handler', async (t) => {
+test('the server keeps its routes, parsers and error handler', async (t) => {
   const api = await serve(t, { presenters }, async (app) => {
     await app.register(formbody)
     await app.register(multipart, { attachFieldsToBody: true })
@@ -106,13 +106,13 @@ test('the host keeps its routes, parsers and error handler', async (t) => {
   assert.equal((await api.get('/notes/1/2')).body, 'host fallback')
 })
 
-test('a host route that ours would hide fails start-up', (t) =>
+test('a server route that ours would hide fails start-up', (t) =>
   assert.rejects(
     serve(t, { presenters }, async (app) => app.delete('/notes/:key', async () => {})),
     /RK_ROUTE_CONFLICT: DELETE \/notes\/:id .*NotesPresenter\.remove and a Fastify route of the host/,
   ))
 
-test('works whatever the host’s router does with slashes and long parameters', async (t) => {
+test('works whatever the server’s router does with slashes and long parameters', async (t) => {
   const routerOptions = { ignoreTrailingSlash: true, ignoreDuplicateSlashes: true, maxParamLength: 1000 }
   const api = await serve(t, { presenters }, undefined, { routerOptions })
   for (const path of ['/notes/a', '/notes/a/', `/notes/${LONG}`])
@@ -145,7 +145,7 @@ test('a request target in absolute form is routed by its path', async (t) => {
   assert.equal(await text(response), '"public"')
 })
 
-test('the host’s async context reaches the action, past the wait for the body', async (t) => {
+test('the server’s async context reaches the action, past the wait for the body', async (t) => {
   const context = new AsyncLocalStorage()
   const host = async (app) =>
     app.addHook('onRequest', (_request, _reply, done) => context.run('traced', done))

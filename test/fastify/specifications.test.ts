@@ -51,7 +51,7 @@ test('paginate leaves a link of another resource alone', async (t) => {
   assert.deepEqual(await Readable.from(paginate(fetch, `${await api.listen()}/it`)).toArray(), [1])
 })
 
-test('no token is issued for the server of a stranger', async (t) => {
+test('no token is issued for somebody else’s server', async (t) => {
   const { stranger, secrets } = await serveExample(t)
   const request = `grant_type=client_credentials&client_id=example-service&client_secret=${secrets.SERVICE_SECRET}`
   const ask = (resource) => stranger.post('/oauth/token', `${request}&resource=${resource}`, FORM_BODY)
@@ -69,7 +69,7 @@ test('paginate follows a relative link from where a redirect led', async (t) => 
   assert.deepEqual(await Readable.from(paginate(fetch, `${await api.listen()}/old`)).toArray(), [1, 2])
 })
 
-test('a compressed body is refused by name, unless the host decompresses it', async (t) => {
+test('a compressed body is refused by name, unless the server decompresses it', async (t) => {
   const post = (api, text) => api.post('/it', gzipSync(text), { ...JSON_BODY, 'content-encoding': 'gzip' })
   const echo = ({ input }) => input.get('a')
   assertError(await post(await serveAction(t, echo), '{"a":1}'), 415, /Content-Encoding "gzip"/)

@@ -66,7 +66,7 @@ class IntakePresenter extends ResourcePresenter {
   }
 }
 
-/** An API with an action for each of our parsers, at the default limits. `onFailure` hears of each logged error. */
+/** An API with an action for each of our parsers, at the default limits. `onFailure` is called for each logged error. */
 export async function createIntake(onFailure = (_entry) => {}) {
   const app = Fastify({
     logger: { level: 'error', stream: { write: (line) => onFailure(JSON.parse(line)) } },

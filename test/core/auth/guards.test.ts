@@ -224,7 +224,7 @@ test('a process may be a class or a token, and may inject', async (t) => {
   assert.deepEqual(await statuses(api, '/it', { key: 'ann' }, as('ann'), {}), [200, 200, 401])
 })
 
-test('SecuredResourcePresenter takes the user of the host’s session, or a configured BasicAuthentication', async (t) => {
+test('SecuredResourcePresenter takes the user of the server’s session, or a configured BasicAuthentication', async (t) => {
   class MePresenter extends SecuredResourcePresenter {
     override startup() {}
     @GET('me') me() {

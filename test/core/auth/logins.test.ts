@@ -22,7 +22,7 @@ class MePresenter extends ResourcePresenter {
   }
 }
 
-test('an optional login lets in a stranger and refuses a wrong key, and this.caller asks for one', async (t) => {
+test('an optional login lets in an anonymous caller and refuses a wrong key, and this.caller asks for one', async (t) => {
   const api = await serve(t, { presenters: [MePresenter] })
   for (const [headers, id] of [
     [as('key-of-ann'), 1],

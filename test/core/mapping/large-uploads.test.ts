@@ -159,7 +159,7 @@ test('onto the disk: a form or a bare file passes the usual limit, a schema chec
   await untilEmpty(folder)
 })
 
-test('onto the disk: files go after a refusal and when the client leaves, and a stranger writes none', async (t) => {
+test('onto the disk: files go after a refusal and when the client leaves, and an anonymous caller writes none', async (t) => {
   const auth = { name: 'key', authenticate: ({ headers }) => headers.key && { id: 1 } }
   const { folder, url } = await serveSpooling(t, () => 'ran', { limit: 1000, auth })
   const start = (headers) =>
@@ -218,7 +218,7 @@ test('onto the disk: a signature covers a file above the usual limit', async (t)
   await untilEmpty(folder)
 })
 
-test('as a stream: the action starts before the file has arrived, and hears of all that goes wrong', async (t) => {
+test('as a stream: the action starts before the file has arrived, and is told of each failure', async (t) => {
   const started = new EventTarget()
   const failures = []
   const action = async ({ input: { stream } }, { title }) => {

@@ -48,7 +48,7 @@ for (const [kind, options] of Object.entries({
   'a JSON Schema': { route: { input: ORDER_AS_JSON_SCHEMA } },
   rules: { validate: rules },
   'rules, after a look at the data': { validate: (input) => input.data && rules(input) },
-  'zod, under a hook of the host': {
+  'zod, under a Fastify hook': {
     route: { input: Order },
     host: (app) => app.addHook('preHandler', async () => {}),
   },

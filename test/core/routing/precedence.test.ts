@@ -143,7 +143,7 @@ test('an action of its own takes over HEAD or OPTIONS', async (t) => {
   assert.equal((await api.options('/own')).json(), 'options')
 })
 
-test('unknown paths get our 404 under the prefix, and the host’s elsewhere', async (t) => {
+test('unknown paths get our 404 under the prefix, and the server’s elsewhere', async (t) => {
   const host = async (app) => app.setNotFoundHandler((_, reply) => reply.code(404).send('host'))
   const prefixed = await serve(t, { presenters, prefix: '/api/' }, host)
   for (const path of ['/api', '/api/', '/api/nothing/here'])

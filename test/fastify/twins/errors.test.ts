@@ -10,7 +10,7 @@ const BROKEN = new Error('the disk is full')
 for (const { style, routeOf, send } of STYLES) {
   const failing = routeOf(throwing(BROKEN))
 
-  twins(`the exception of ${style} reaches the host’s onError hook once`, async (serve) => {
+  twins(`the exception of ${style} reaches the server’s onError hook once`, async (serve) => {
     const seen = []
     const host = async (app) =>
       app.addHook('onError', async (_request, _reply, error) => void seen.push(error))
@@ -70,7 +70,7 @@ twins('a success does not reach onError', async (serve) => {
   assert.deepEqual(seen, [])
 })
 
-toolkitOnly('the host’s setErrorHandler keeps to the host’s routes', async (serve) => {
+toolkitOnly('the server’s setErrorHandler keeps to the server’s routes', async (serve) => {
   const host = async (app) => {
     app.setErrorHandler((_error, _request, reply) => reply.code(418).send('host'))
     app.get('/host', throwing(BROKEN))

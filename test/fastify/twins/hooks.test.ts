@@ -108,7 +108,7 @@ twins('@fastify/csrf-protection refuses a wrong token in a form', async (serve) 
 const USER = { url: '/users/:id', action: ({ params }) => ({ id: params.id }) }
 
 for (const hook of ['onRequest', 'preValidation', 'preHandler']) {
-  twins(`the action gets a parameter as the host’s ${hook} hook changed it`, async (serve) => {
+  twins(`the action gets a parameter as the server’s ${hook} hook changed it`, async (serve) => {
     const host = adding(hook, async ({ params }) => void Object.assign(params, { id: 'ann' }))
     assert.deepEqual((await (await serve(USER, { host })).get('/users/me')).json(), { id: 'ann' })
   })
@@ -443,16 +443,16 @@ for (const [kind, url, path] of [
     return reached
   }
 
-  toolkitOnly(`an override never reaches the host’s DELETE on ${kind}`, async (serve) => {
+  toolkitOnly(`an override never reaches the server’s DELETE on ${kind}`, async (serve) => {
     assert.deepEqual(await serveBeside(serve, ['DELETE']), [])
   })
 
-  toolkitOnly(`the host’s POST on ${kind} gets a request with an override as a POST`, async (serve) => {
+  toolkitOnly(`the server’s POST on ${kind} gets a request with an override as a POST`, async (serve) => {
     assert.deepEqual(await serveBeside(serve, ['POST', 'DELETE']), ['POST POST', 'POST POST'])
   })
 }
 
-toolkitOnly('the host’s not-found handler sees a request with an override as a POST', async (serve) => {
+toolkitOnly('the server’s not-found handler sees a request with an override as a POST', async (serve) => {
   const host = async (app) => app.setNotFoundHandler(async ({ method }) => method)
   const api = await serve({ method: 'DELETE' }, { host, toolkit: { prefix: 'api' } })
   assert.equal((await api.post('/other?_method=DELETE')).body, 'POST')

@@ -95,7 +95,7 @@ for (const { style, routeOf, send } of STYLES) {
   })
 }
 
-twins('the tracing channel hears of the end of an async action', async (serve, { t }) => {
+twins('the tracing channel reports the end of an async action', async (serve, { t }) => {
   const events = listenToChannel(t)
   const action = async () => {
     await nextTurn()

@@ -32,20 +32,23 @@ toolkitOnly('hasRoute finds each spelling of a mask', async (serve) => {
   for (const url of ['/notes', '/notes/:id']) assert.ok(app.hasRoute({ method: 'GET', url }), url)
 })
 
-twins('onRoute hears of each route once, and of the POST of an override', async (serve, { isToolkit }) => {
-  const heard = []
-  const note = ({ method, url }) => void heard.push(`${method} ${url}`)
-  await serve(NOTES, { host: async (app) => app.addHook('onRoute', note) })
-  assert.deepEqual(heard.filter((it) => !it.endsWith('*')).sort(), [
-    'DELETE /notes/:id',
-    'GET /notes',
-    'GET /notes/:id',
-    'HEAD /notes',
-    'HEAD /notes/:id',
-    'POST /notes',
-    ...(isToolkit ? ['POST /notes/:id'] : []),
-  ])
-})
+twins(
+  'onRoute is called for each route once, and for the POST of an override',
+  async (serve, { isToolkit }) => {
+    const heard = []
+    const note = ({ method, url }) => void heard.push(`${method} ${url}`)
+    await serve(NOTES, { host: async (app) => app.addHook('onRoute', note) })
+    assert.deepEqual(heard.filter((it) => !it.endsWith('*')).sort(), [
+      'DELETE /notes/:id',
+      'GET /notes',
+      'GET /notes/:id',
+      'HEAD /notes',
+      'HEAD /notes/:id',
+      'POST /notes',
+      ...(isToolkit ? ['POST /notes/:id'] : []),
+    ])
+  },
+)
 
 twins('printRoutes shows the routes, and at most one wildcard beside them', async (serve, { isToolkit }) => {
   const { app } = await serve(NOTES)
@@ -255,7 +258,7 @@ for (const [mode, options] of Object.entries(MODES)) {
     for (const { url } of routes) assert.equal(operationAt(url).output, named.Author)
   })
 
-  toolkitOnly(`${mode} keeps the host’s schema where one of ours has its name`, async (serve) => {
+  toolkitOnly(`${mode} keeps the server’s schema where one of ours has its name`, async (serve) => {
     const own = { Author: TEXT }
     const withOwn = options.swagger
       ? { swagger: { ...options.swagger, definitions: own } }
