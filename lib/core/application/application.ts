@@ -184,8 +184,7 @@ export class Application implements Surroundings {
     else {
       const allowed = this.callTable.allowedMethods(address)
       // An embed that is not found is left out, so nothing else would show a misspelt one.
-      if (call.parent && allowed.length === 0)
-        source.log.warn({ path }, 'A call within the process reached no route')
+      if (call.parent && allowed.length === 0) source.log.warn({ path }, 'An internal call reached no route')
       respondWithError(exchange, refusalOf(allowed))
     }
     return exchange

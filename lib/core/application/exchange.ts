@@ -329,7 +329,7 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
   }
 
   waitUntil(work: Promise<unknown>): void {
-    const logged = work.catch((err) => this.log.error({ err }, 'Work that went on after the response failed'))
+    const logged = work.catch((err) => this.log.error({ err }, 'Work passed to waitUntil() failed'))
     this.#lateWork = Promise.all([this.#lateWork, logged])
   }
 

@@ -97,7 +97,7 @@ function rejectInternalCalls({ call, plan }: Exchange<ActionPlan>): void {
   if (!call) return
   throw new HttpError(
     403,
-    `${labelOf(plan)} has Fastify hooks, which guard only HTTP. Give it @Auth or @Public() to let it be called otherwise`,
+    `${labelOf(plan)} has Fastify hooks, which guard only HTTP requests. Give it @Auth or @Public() to allow internal calls`,
   )
 }
 

@@ -25,7 +25,7 @@ export interface Convention {
 }
 
 export const CONVENTION: OptionCheck = check(
-  "'snake_case', 'camelCase', 'PascalCase', a function, or { wire, code } with one of those each. freeForm: 'keep' or 'convert' may stand beside code, or in its place",
+  "'snake_case', 'camelCase', 'PascalCase', a function, or { wire, code } with one of those each. freeForm: 'keep' or 'convert' may be given with code, or without it",
   (value) => {
     if (!isRecord(value)) return isKeyCase(value)
     const { wire, code, freeForm, ...others } = value

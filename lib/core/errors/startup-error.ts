@@ -36,7 +36,7 @@ const CATALOGUE = {
   RK_METHOD_EXPECTED: (member: string) =>
     `${member} is a field, so it would never be called. Write it as a method: name() { ... }.`,
   RK_DECORATOR_MISPLACED: (decorator: string, member: string, places: string) =>
-    `${decorator} cannot stand on ${member}. Put it on a ${places}; fields, getters, static and #private members do not count.`,
+    `${decorator} cannot be used on ${member}. Put it on a ${places}; fields, getters, static and #private members do not count.`,
   RK_VALIDATOR_ORPHANED: (presenter: string, method: string, meant: string) =>
     `${presenter}.${method} matches no action, so it would never run. Rename it to ${meant}, or to something less alike if it is a helper.`,
   RK_SCHEMA_INVALID: (where: string, reason: string) =>
@@ -50,7 +50,7 @@ const CATALOGUE = {
   RK_TOOL_NAME_TAKEN: (name: string, first: string, second: string) =>
     `Both ${first} and ${second} are the tool "${name}". Give each action a name of its own, or none.`,
   RK_TOOL_UNGUARDED: (action: string) =>
-    `${action} has Fastify hooks, which a tool would get past. Move their checks to @Auth or checkRequirements(), or give it @Exclude().`,
+    `${action} has Fastify hooks, which a tool call would skip. Move their checks to @Auth or checkRequirements(), or give it @Exclude().`,
   RK_TEMPLATE_MISSING: (action: string, reason: string) =>
     `${action} has no template: ${reason}. Give @Template a component, or export one as the default of that file.`,
   RK_VIEWS_MISSING: () =>
@@ -64,9 +64,9 @@ const CATALOGUE = {
   RK_BINDING_MISSING: (name: string, chain: string) =>
     `Nothing provides ${name} (${chain}). Bind it in a module, or mark its class @Injectable().`,
   RK_BINDING_CIRCULAR: (chain: string) =>
-    `These need each other in a circle: ${chain}. Move what they share into a service of its own.`,
+    `These services have a circular dependency: ${chain}. Move what they share into a service of its own.`,
   RK_BINDING_SCOPE: (chain: string) =>
-    `A singleton would keep one request's service for good: ${chain}. Bind the singleton .in('request'), or pass the value to its methods.`,
+    `A singleton would keep one request's service for all later requests: ${chain}. Bind the singleton .in('request'), or pass the value to its methods.`,
   RK_BINDING_ASYNC: (name: string) =>
     `The provider of ${name} is async, but only singletons may be. Make it a singleton, or make the provider synchronous.`,
   RK_BINDING_INCOMPLETE: (name: string) =>

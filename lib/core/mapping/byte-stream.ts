@@ -104,5 +104,5 @@ function brokenBody(cause: unknown): HttpError {
 }
 
 function alreadyRead(): Error {
-  return new Error('The body was already read by a hook of the host')
+  return new Error('The body was already read by a Fastify hook of your server')
 }

@@ -59,7 +59,7 @@ export class SchemaDocument {
     const target = isPointer
       ? valueAt(document, pointerKeys(decodeURIComponent(fragment)))
       : this.#named.get(fragment)
-    if (target === undefined) throw new Error(`the reference ${reference} leads nowhere within it`)
+    if (target === undefined) throw new Error(`the reference ${reference} points to nothing in it`)
     return target
   }
 

@@ -83,7 +83,7 @@ export class Media {
 
   /** Inside other data, media is written as a data URL. */
   toJSON(): string {
-    if (!Buffer.isBuffer(this.content)) throw new TypeError('A streamed Media cannot stand inside other data')
+    if (!Buffer.isBuffer(this.content)) throw new TypeError('A streamed Media cannot be nested in other data')
     return `data:${inDataUrl(this.contentType)};base64,${this.content.toString('base64')}`
   }
 }

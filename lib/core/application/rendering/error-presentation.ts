@@ -17,7 +17,7 @@ export function presentError(exchange: Exchange, thrown: unknown, given?: HttpEr
   const error =
     thrown instanceof Error
       ? thrown
-      : new Error(`Not an Error, but thrown: ${inspect(thrown)}`, { cause: thrown })
+      : new Error(`A value that is not an Error was thrown: ${inspect(thrown)}`, { cause: thrown })
   const shown = given ?? toHttpError(error)
   exchange.failure = { thrown: error, shown, isLogged: false }
   discard(exchange.data)

@@ -57,7 +57,7 @@ function isUnchanged(asked: IncomingHttpHeaders, { etag, 'last-modified': date }
     'if-modified-since': since,
   } = asked
   if (match === undefined ? until !== undefined && isNewerThan(until) : !lists(match, etag))
-    throw new HttpError(412, 'The file is not as the precondition expects')
+    throw new HttpError(412, 'The file does not match the precondition')
   if (noneMatch !== undefined) return lists(noneMatch.replaceAll('W/', ''), etag)
   return since !== undefined && Date.parse(String(date)) <= Date.parse(since)
 }

@@ -151,7 +151,7 @@ function asFormat(
   if (written instanceof Uint8Array)
     return { status, headers, contentType: format.type, payload: asBuffer(written) }
   throw new TypeError(
-    `Nothing gave text or bytes for ${format.type}. Return Media, or add a mapper that writes it`,
+    `The data cannot be written as ${format.type}. Return Media, or add a mapper that writes it`,
   )
 }
 
