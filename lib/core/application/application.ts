@@ -22,7 +22,7 @@ import { printMask } from '../routing/mask-nodes.js'
 import { decodePath, literalStartOf } from '../routing/path-text.js'
 import { type RouteMatch, RouteTable } from '../routing/route-table.js'
 import { andThen, attempt } from '../runtime/maybe-promise.js'
-import { Exchange, type Surroundings } from './exchange.js'
+import { type ApplicationContext, Exchange } from './exchange.js'
 import { ApiView } from './features/api-view.js'
 import type { BuiltInExtension } from './features/extension.js'
 import { Features } from './features/features.js'
@@ -48,7 +48,7 @@ export interface Placement {
 }
 
 /** One API: its routes and services, without any server. */
-export class Application implements Surroundings {
+export class Application implements ApplicationContext {
   readonly settings: Settings
   readonly container: Container
   readonly processes: Processes
@@ -110,7 +110,7 @@ export class Application implements Surroundings {
   }
 
   private constructor(
-    parts: Pick<Surroundings, 'settings' | 'container' | 'processes'> & { api: ApiView },
+    parts: Pick<ApplicationContext, 'settings' | 'container' | 'processes'> & { api: ApiView },
     catalogue: PresenterCatalogue,
     routes: readonly ExpandedRoute[],
     { outerPrefix, log }: Placement,

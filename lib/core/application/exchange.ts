@@ -36,7 +36,7 @@ import type { OpenStreams } from './rendering/open-streams.js'
 import type { ActionPlan, RequestPlan } from './startup/action-plan.js'
 
 /** What all requests to one application share. */
-export interface Surroundings extends Callee<Exchange> {
+export interface ApplicationContext extends Callee<Exchange> {
   readonly container: Container
   readonly links: Links
   readonly extensions: readonly ResponseListener[]
@@ -59,7 +59,7 @@ export type InnerClient = Client<Exchange>
 export class Exchange<Plan extends RequestPlan = RequestPlan>
   implements PresenterContext, InputSource, RequestOwner, RequestServices, AuthContext
 {
-  readonly app: Surroundings
+  readonly app: ApplicationContext
   readonly source: RequestSource
   readonly plan: Plan
   readonly params: Params
@@ -96,7 +96,7 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
   #rawQuery: DataRecord | undefined
 
   constructor(
-    app: Surroundings,
+    app: ApplicationContext,
     source: RequestSource,
     plan: Plan,
     params: Params,

@@ -39,13 +39,13 @@ export function attempt<Value>(
 }
 
 /** Runs `work` on one item after another, and waits only where it has to. */
-export function inTurn<Item>(
+export function forEachInOrder<Item>(
   items: readonly Item[],
   work: (item: Item) => unknown,
   start = 0,
 ): MaybePromise<void> {
   for (let index = start; index < items.length; index++) {
     const result = work(items[index] as Item)
-    if (isThenable(result)) return Promise.resolve(result).then(() => inTurn(items, work, index + 1))
+    if (isThenable(result)) return Promise.resolve(result).then(() => forEachInOrder(items, work, index + 1))
   }
 }

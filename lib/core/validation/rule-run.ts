@@ -1,5 +1,5 @@
 import type { Convention } from '../conventions/convention.js'
-import { attempt, inTurn, isThenable, type MaybePromise } from '../runtime/maybe-promise.js'
+import { attempt, forEachInOrder, isThenable, type MaybePromise } from '../runtime/maybe-promise.js'
 import type { Issue } from '../schema/schema.js'
 import { type DataRecord, getOwn, isPlainRecord, setOwn } from '../values/records.js'
 import { type AppliedRule, type FieldNode, messageFor } from './field.js'
@@ -37,7 +37,7 @@ export class RuleRun {
   /** One after another, so that a long list cannot flood a database with look-ups. */
   runCallbacks(): MaybePromise<void> {
     if (this.#callbacks.length === 0) return
-    return inTurn(this.#callbacks, ({ rule, value, path, hasFailedBefore }) => {
+    return forEachInOrder(this.#callbacks, ({ rule, value, path, hasFailedBefore }) => {
       if (this.issues.length > this.#mostIssues) return
       const verdict = attempt(
         () => rule.definition.passes(value, rule.args, this.#data),

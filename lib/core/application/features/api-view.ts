@@ -7,18 +7,18 @@ import { decodePath, splitTarget } from '../../routing/path-text.js'
 import type { RouteTable } from '../../routing/route-table.js'
 import type { Store } from '../../store/store.js'
 import { assertReachable, locate, toPublicHref } from '../calls/uris.js'
-import type { Surroundings } from '../exchange.js'
+import type { ApplicationContext } from '../exchange.js'
 import type { ActionPlan } from '../startup/action-plan.js'
 import type { Settings } from '../startup/settings.js'
 import type { Features } from './features.js'
 
-interface Started extends Surroundings {
+interface Started extends ApplicationContext {
   readonly features: Features
   readonly callTable: RouteTable<ActionPlan>
 }
 
 /** For the toolkit's own features that need more than the public extension API. */
-export let applicationBehind: (api: Api) => Surroundings
+export let applicationBehind: (api: Api) => ApplicationContext
 
 /** An application as features see it. Services get it before the application exists. */
 export class ApiView implements Api {

@@ -2,7 +2,7 @@ import type { ActionExtension } from '../../extension/feature.js'
 import type { ActionRun, Outcome } from '../../extension/outcome.js'
 import type { ResponseHeaders } from '../../http/resource-part.js'
 import { checkedHeaders, isStatus } from '../../http/resource-response.js'
-import { andThen, attempt, inTurn, type MaybePromise } from '../../runtime/maybe-promise.js'
+import { andThen, attempt, forEachInOrder, type MaybePromise } from '../../runtime/maybe-promise.js'
 import { WrittenJson } from '../../values/written-json.js'
 import type { Exchange } from '../exchange.js'
 import { presentError } from '../rendering/error-presentation.js'
@@ -22,7 +22,7 @@ export function wrapped(additions: readonly ActionExtension[], steps: readonly S
       attempt(
         () =>
           andThen(
-            inTurn(steps, (step) => runOrThrow(step, exchange)),
+            forEachInOrder(steps, (step) => runOrThrow(step, exchange)),
             () => outcomeOfAction(exchange),
           ),
         (error) => failure(exchange, error),

@@ -5,7 +5,7 @@ import { labelOf } from '../../presenter/action-description.js'
 import { UriTemplate } from '../../routing/uri-template.js'
 import { type DataRecord, getOwn, valueAt } from '../../values/records.js'
 import { assertReachable } from '../calls/uris.js'
-import type { Exchange, Surroundings } from '../exchange.js'
+import type { ApplicationContext, Exchange } from '../exchange.js'
 import type { ActionPlan } from '../startup/action-plan.js'
 import { named, type Step } from './step.js'
 
@@ -25,7 +25,7 @@ export function bindParameters(plan: ActionPlan): Step {
   })
 }
 
-export function assertBoundResourcesExist(plan: ActionPlan, app: Surroundings): void {
+export function assertBoundResourcesExist(plan: ActionPlan, app: ApplicationContext): void {
   for (const source of Object.values(plan.options.bind ?? {})) {
     if (typeof source === 'string') assertReachable(source, app, labelOf(plan))
   }
