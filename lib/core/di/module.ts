@@ -30,11 +30,10 @@ export interface BindingBuilder<Value> extends ScopedBinding {
    */
   toProvider(
     provide: () => MaybePromise<Value>,
-    /**
-     * `dispose` closes the value when its scope ends. Without it, the value's own `Symbol.asyncDispose` or
-     * `Symbol.dispose` does.
-     */
-    options?: { dispose?: (value: Value) => unknown },
+    options?: {
+      /** Closes the value when its scope ends. @default its own `Symbol.asyncDispose` or `Symbol.dispose` */
+      dispose?: (value: Value) => unknown
+    },
   ): ScopedBinding
 }
 
