@@ -1,4 +1,4 @@
-import { type Guard, isOptionalInVain } from '../auth/access.js'
+import { type Guard, isOptionalIneffective } from '../auth/access.js'
 import { Processes } from '../auth/processes.js'
 import type { Call } from '../composition/call.js'
 import { Annotation } from '../decorators/annotation.js'
@@ -22,7 +22,7 @@ import { printMask } from '../routing/mask-nodes.js'
 import { decodePath, literalStartOf } from '../routing/path-text.js'
 import { type RouteMatch, RouteTable } from '../routing/route-table.js'
 import { andThen, attempt } from '../runtime/maybe-promise.js'
-import { Exchange, type Surroundings } from './exchange.js'
+import { type ApplicationContext, Exchange } from './exchange.js'
 import { ApiView } from './features/api-view.js'
 import type { BuiltInExtension } from './features/extension.js'
 import { Features } from './features/features.js'
@@ -43,12 +43,12 @@ export interface Placement {
   /** A mask for where the server mounts the API. */
   readonly outerPrefix: string
   readonly log: Logger
-  /** They beat every module of the options. */
+  /** They override every module of the options. */
   readonly overrides: readonly Module[]
 }
 
 /** One API: its routes and services, without any server. */
-export class Application implements Surroundings {
+export class Application implements ApplicationContext {
   readonly settings: Settings
   readonly container: Container
   readonly processes: Processes
@@ -110,7 +110,7 @@ export class Application implements Surroundings {
   }
 
   private constructor(
-    parts: Pick<Surroundings, 'settings' | 'container' | 'processes'> & { api: ApiView },
+    parts: Pick<ApplicationContext, 'settings' | 'container' | 'processes'> & { api: ApiView },
     catalogue: PresenterCatalogue,
     routes: readonly ExpandedRoute[],
     { outerPrefix, log }: Placement,
@@ -131,7 +131,7 @@ export class Application implements Surroundings {
     this.endpoints = [...this.#plans.keys()]
     warnOfSchemaLimitations(this.#plans.values(), log)
     warnOfFreeForm(this.#plans.values(), log)
-    for (const label of new Set(this.endpoints.filter((it) => isOptionalInVain(it.access)).map(labelOf)))
+    for (const label of new Set(this.endpoints.filter((it) => isOptionalIneffective(it.access)).map(labelOf)))
       log.warn(
         `${label} has an optional login, but its class still asks for one. Add @Public() to the method`,
       )
@@ -184,8 +184,7 @@ export class Application implements Surroundings {
     else {
       const allowed = this.callTable.allowedMethods(address)
       // An embed that is not found is left out, so nothing else would show a misspelt one.
-      if (call.parent && allowed.length === 0)
-        source.log.warn({ path }, 'A call within the process reached no route')
+      if (call.parent && allowed.length === 0) source.log.warn({ path }, 'An internal call reached no route')
       respondWithError(exchange, refusalOf(allowed))
     }
     return exchange

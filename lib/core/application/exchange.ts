@@ -36,7 +36,7 @@ import type { OpenStreams } from './rendering/open-streams.js'
 import type { ActionPlan, RequestPlan } from './startup/action-plan.js'
 
 /** What all requests to one application share. */
-export interface Surroundings extends Callee<Exchange> {
+export interface ApplicationContext extends Callee<Exchange> {
   readonly container: Container
   readonly links: Links
   readonly extensions: readonly ResponseListener[]
@@ -45,7 +45,7 @@ export interface Surroundings extends Callee<Exchange> {
 }
 
 export interface ResponseListener {
-  /** Hears of every response, errors included, just before it is sent. */
+  /** Called for every response, errors included, just before it is sent. */
   onResponse?(exchange: Exchange, representation: Representation): void
 }
 
@@ -59,12 +59,12 @@ export type InnerClient = Client<Exchange>
 export class Exchange<Plan extends RequestPlan = RequestPlan>
   implements PresenterContext, InputSource, RequestOwner, RequestServices, AuthContext
 {
-  readonly app: Surroundings
+  readonly app: ApplicationContext
   readonly source: RequestSource
   readonly plan: Plan
   readonly params: Params
   readonly delivery: Delivery
-  /** Set if it comes from this process. */
+  /** Set for an internal call. */
   readonly call: Call<Exchange> | undefined
   /** The calls that it has made, if a feature asks for them. */
   readonly subcalls: { exchange: Exchange; outcome: Outcome }[] | undefined
@@ -96,7 +96,7 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
   #rawQuery: DataRecord | undefined
 
   constructor(
-    app: Surroundings,
+    app: ApplicationContext,
     source: RequestSource,
     plan: Plan,
     params: Params,
@@ -258,7 +258,7 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
     return this.#body
   }
 
-  /** The body for the input, as the host's hooks have left it. `undefined` until it has been read. */
+  /** The body for the input, as the server's hooks have left it. `undefined` until it has been read. */
   get parsedBody(): ParsedBody | undefined {
     const sent = this.sentBody
     return sent && this.source.bodyAfterHooks ? this.source.bodyAfterHooks(sent) : sent
@@ -329,7 +329,7 @@ export class Exchange<Plan extends RequestPlan = RequestPlan>
   }
 
   waitUntil(work: Promise<unknown>): void {
-    const logged = work.catch((err) => this.log.error({ err }, 'Work that went on after the response failed'))
+    const logged = work.catch((err) => this.log.error({ err }, 'Work passed to waitUntil() failed'))
     this.#lateWork = Promise.all([this.#lateWork, logged])
   }
 

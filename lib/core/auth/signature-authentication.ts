@@ -16,10 +16,11 @@ export type ClientKey =
   Secret | readonly Secret[] | (Partial<AppIdentity> & { secret: Secret | readonly Secret[] })
 
 export interface SignatureAuthenticationOptions {
-  /** By key id. A function gives `undefined` for an id that it does not know. */
+  /** The clients' secrets by key id, or a function that finds one and returns `undefined` for an unknown id. */
   keys: ((keyId: string) => MaybePromise<ClientKey | undefined | null>) | Readonly<Record<string, ClientKey>>
-  /** Seconds by which `created` may differ from the server's time. That of the `security` option by default. */
+  /** Seconds by which `created` may differ from the server's time. @default `security.requestTimeout`, or 300 */
   requestTimeout?: number
+  /** The name of the process, as OpenAPI and the panel show it. @default 'signature' */
   name?: string
 }
 
@@ -32,14 +33,29 @@ const BODY = ['content-type', 'content-digest']
 const DIGESTS = { 'sha-256': 'sha256', 'sha-512': 'sha512' }
 const USUAL_DIGEST = /^sha-256=:([A-Za-z\d+/]{42}[AEIMQUYcgkosw048]=):$/
 // An unknown id costs the same work and gets the same answer as a wrong secret.
-const NOBODYS_SECRET = randomBytes(32)
+const DUMMY_SECRET = randomBytes(32)
 
 const KEYS = check(
   'a function from a key id to its secret, or an object of secrets that are not empty',
   (value) => isFunction(value) || (isPlainRecord(value) && Object.values(value).every((key) => readKey(key))),
 )
 
-/** HTTP Message Signatures (RFC 9421) with `hmac-sha256`, a key per client, and nonces that work once. */
+/**
+ * Authenticates a caller by HTTP Message Signatures (RFC 9421) with `hmac-sha256`. Each client has its own key,
+ * and each signature works once.
+ *
+ * @example
+ * ```ts
+ * import { Auth, POST, ResourcePresenter, SignatureAuthentication } from 'restful-kit'
+ *
+ * declare const acmeSecret: string
+ *
+ * @Auth(new SignatureAuthentication({ keys: { acme: acmeSecret } }))
+ * class OrdersPresenter extends ResourcePresenter {
+ *   @POST('orders') create() { return { partner: this.identity?.id } }
+ * }
+ * ```
+ */
 export class SignatureAuthentication implements AuthenticationProcess {
   readonly name: string
   readonly challenge: string = 'Signature'
@@ -91,7 +107,7 @@ export class SignatureAuthentication implements AuthenticationProcess {
     const { keys, requestTimeout = context.app.settings.security.requestTimeout } = this.#options
     const key = readKey(typeof keys === 'function' ? await keys(keyId) : getOwn(keys, keyId))
     const base = Buffer.from(signature.base ?? '', 'latin1')
-    if (!isSignedWith(key?.secret ?? NOBODYS_SECRET, base, signature.bytes) || !key || !signature.base) {
+    if (!isSignedWith(key?.secret ?? DUMMY_SECRET, base, signature.bytes) || !key || !signature.base) {
       const details = { keyId, isKeyKnown: key !== undefined, shape: shapeOfBase(signature.base) }
       context.source.log.debug(details, 'The signature does not fit the text that should have been signed')
       throw CHECKS.refusal('mismatch', 'check the key id, the secret and the signed components')
@@ -104,7 +120,7 @@ export class SignatureAuthentication implements AuthenticationProcess {
     // Again, since a body sent slowly could outlast the record of its nonce.
     const secondsLeft = CHECKS.assertFresh(created, requestTimeout)
     if (Date.now() / 1000 > expires) throw CHECKS.refusal('stale', 'its signature has expired')
-    await CHECKS.spendOnce(context, 'nonce', hashOf(`${keyId}\n${nonce}`), secondsLeft)
+    await CHECKS.consumeOnce(context, 'nonce', hashOf(`${keyId}\n${nonce}`), secondsLeft)
     return { id: keyId, ...key.identity }
   }
 }

@@ -95,7 +95,7 @@ function listen(
 ): void {
   if (stream.destroyed) onBroken()
   stream.on('data', onData).on('end', onEnd).on('error', onBroken).on('close', onBroken)
-  // A hook of the host may have paused it, which a listener alone does not undo.
+  // A Fastify hook may have paused it, which a listener alone does not undo.
   if (stream.isPaused()) stream.resume()
 }
 
@@ -104,5 +104,5 @@ function brokenBody(cause: unknown): HttpError {
 }
 
 function alreadyRead(): Error {
-  return new Error('The body was already read by a hook of the host')
+  return new Error('The body was already read by a Fastify hook of your server')
 }

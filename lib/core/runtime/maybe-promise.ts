@@ -4,7 +4,20 @@ export function isThenable<Value>(value: MaybePromise<Value>): value is PromiseL
   return typeof (value as PromiseLike<Value> | undefined)?.then === 'function'
 }
 
-/** Like `await`, but synchronous work pays for no promise. */
+/**
+ * Calls `next` with a value: at once, or when it resolves if it is a promise. Unlike `await`, it adds no promise
+ * to synchronous work.
+ *
+ * @example
+ * ```ts
+ * import { type ActionExtension, andThen } from 'restful-kit/extension'
+ *
+ * const versioned: ActionExtension = {
+ *   wrap: (_call, next) =>
+ *     andThen(next(), (outcome) => ({ ...outcome, headers: { ...outcome.headers, 'x-version': '2' } })),
+ * }
+ * ```
+ */
 export function andThen<Value, Next>(
   value: MaybePromise<Value>,
   next: (value: Value) => MaybePromise<Next>,
@@ -26,13 +39,13 @@ export function attempt<Value>(
 }
 
 /** Runs `work` on one item after another, and waits only where it has to. */
-export function inTurn<Item>(
+export function forEachInOrder<Item>(
   items: readonly Item[],
   work: (item: Item) => unknown,
   start = 0,
 ): MaybePromise<void> {
   for (let index = start; index < items.length; index++) {
     const result = work(items[index] as Item)
-    if (isThenable(result)) return Promise.resolve(result).then(() => inTurn(items, work, index + 1))
+    if (isThenable(result)) return Promise.resolve(result).then(() => forEachInOrder(items, work, index + 1))
   }
 }
