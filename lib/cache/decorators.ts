@@ -14,7 +14,23 @@ import {
 
 type Annotator = ClassAnnotator & MethodAnnotator
 
-/** Keeps the answers of a GET action, or of each one of a class, until a write invalidates them. */
+/**
+ * Caches the responses of a GET action, or of each GET action of a class, until a write invalidates them.
+ *
+ * @example
+ * ```ts
+ * import { GET, ResourcePresenter } from 'restful-kit'
+ * import { Cacheable } from 'restful-kit/cache'
+ *
+ * class ArticlesPresenter extends ResourcePresenter {
+ *   @Cacheable({ ttl: 600, tags: ['article-{id}'] })
+ *   @GET('articles/<id>')
+ *   read({ id }: { id: string }) {
+ *     return { id, title: 'Hello' }
+ *   }
+ * }
+ * ```
+ */
 export const Cacheable: (options?: CacheableOptions) => Annotator = defineDecorator<CacheableOptions>(
   '@Cacheable',
   {
@@ -24,14 +40,48 @@ export const Cacheable: (options?: CacheableOptions) => Annotator = defineDecora
   },
 )
 
-/** Invalidates more than its own URI when a write succeeds. */
+/**
+ * Invalidates more cache tags and URIs when a write succeeds. A write always invalidates its own URI.
+ *
+ * @example
+ * ```ts
+ * import { PUT, ResourcePresenter } from 'restful-kit'
+ * import { Purge } from 'restful-kit/cache'
+ *
+ * class ArticlesPresenter extends ResourcePresenter {
+ *   @Purge({ tags: ['article-{id}'], uris: ['/front-page'] })
+ *   @PUT('articles/<id>')
+ *   update() {}
+ * }
+ * ```
+ */
 export const Purge: (options: PurgeOptions) => Annotator = defineDecorator<PurgeOptions>('@Purge', {
   feature: caching,
   options: PURGE,
   only: 'writes',
 })
 
-/** Gives reads an ETag and a 304, and checks `If-Match` on writes. */
+/**
+ * Adds an ETag to reads and answers `If-None-Match` with 304, without caching. On writes, it can require
+ * `If-Match`.
+ *
+ * @example
+ * ```ts
+ * import { GET, PUT, ResourcePresenter } from 'restful-kit'
+ * import { Conditional } from 'restful-kit/cache'
+ *
+ * @Conditional({ required: true })
+ * class SettingsPresenter extends ResourcePresenter {
+ *   @GET('settings')
+ *   read() {
+ *     return { theme: 'dark' }
+ *   }
+ *
+ *   @PUT('settings')
+ *   update() {}
+ * }
+ * ```
+ */
 export const Conditional: (options?: ConditionalOptions) => Annotator = defineDecorator<ConditionalOptions>(
   '@Conditional',
   {
@@ -40,7 +90,24 @@ export const Conditional: (options?: ConditionalOptions) => Annotator = defineDe
   },
 )
 
-/** Answers a write that repeats an `Idempotency-Key` as it did the first time, without running it. */
+/**
+ * Makes a write safe to retry. A request that repeats an `Idempotency-Key` gets the first response, and the
+ * action does not run again.
+ *
+ * @example
+ * ```ts
+ * import { POST, ResourcePresenter } from 'restful-kit'
+ * import { Idempotent } from 'restful-kit/cache'
+ *
+ * class PaymentsPresenter extends ResourcePresenter {
+ *   @Idempotent({ required: true })
+ *   @POST('payments')
+ *   create() {
+ *     return { id: crypto.randomUUID() }
+ *   }
+ * }
+ * ```
+ */
 export const Idempotent: (options?: IdempotentOptions) => Annotator = defineDecorator<IdempotentOptions>(
   '@Idempotent',
   {

@@ -27,7 +27,24 @@ export function noteRead(call: Call, read: Read): void {
 
 const ADDED_TAGS = Symbol('added tags')
 
-/** For a feature: the entry that is made from this call, or from one that it is part of, also has these tags. */
+/**
+ * For a feature: adds cache tags to the entry that is made from this call, and to entries that include its
+ * result.
+ *
+ * @example
+ * ```ts
+ * import { addCacheTags } from 'restful-kit/cache'
+ * import type { ActionExtension } from 'restful-kit/extension'
+ *
+ * const dependsOnPrices: ActionExtension = {
+ *   order: 150, // inside the cache, so it runs on each miss
+ *   wrap(call, next) {
+ *     addCacheTags(call, ['prices'])
+ *     return next()
+ *   },
+ * }
+ * ```
+ */
 export function addCacheTags(call: Call, tags: Iterable<string>): void {
   call.state.set(ADDED_TAGS, new Set([...addedTagsOf(call), ...tags]))
 }

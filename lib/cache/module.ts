@@ -5,7 +5,17 @@ import { caching } from './decorators.js'
 import { CACHE, type CacheOptions, CacheSettings } from './options.js'
 import { EVERYTHING } from './resource-tags.js'
 
-/** The cache's options, for `modules`. */
+/**
+ * Sets the cache's options. Add it to the plugin's `modules`. The cache's decorators also work without it.
+ *
+ * @example
+ * ```ts
+ * import type { RestfulOptions } from 'restful-kit'
+ * import { cacheModule } from 'restful-kit/cache'
+ *
+ * const modules: RestfulOptions['modules'] = [cacheModule({ version: process.env.BUILD_ID })]
+ * ```
+ */
 export function cacheModule(options: CacheOptions = {}): Module {
   checkOptions('cacheModule', options, options.purger ? { ...CACHE, cdn: option.required(CACHE.cdn) } : CACHE)
   return defineModule(({ bind, install }) => {
@@ -14,12 +24,33 @@ export function cacheModule(options: CacheOptions = {}): Module {
   })
 }
 
-/** Invalidates entries when data changes outside an action. Call it after your transaction has been committed. */
+/**
+ * Invalidates cache entries when data changes outside an action. Call it after your transaction has been
+ * committed.
+ *
+ * @example
+ * ```ts
+ * import { Injectable, inject } from 'restful-kit'
+ * import { ResourceCache } from 'restful-kit/cache'
+ *
+ * @Injectable()
+ * class PriceImport {
+ *   private readonly cache = inject(ResourceCache)
+ *
+ *   async finish() {
+ *     await this.cache.invalidate({ tags: ['prices'], uris: ['/products'] })
+ *   }
+ * }
+ * ```
+ */
 @Injectable()
 export class ResourceCache {
   readonly #api = inject(Api)
 
-  /** A URI is invalidated as a write to it would do. While the store is down, this resolves and delivers later. */
+  /**
+   * Invalidates the entries that have one of the cache tags, and each URI as a write to it would. If the store
+   * is down, it resolves anyway and the invalidation is sent later.
+   */
   async invalidate(what: { tags?: readonly string[]; uris?: readonly string[] }): Promise<void> {
     checkOptions('ResourceCache.invalidate()', what, { tags: option.texts, uris: option.texts })
     const cache = this.#cache

@@ -10,36 +10,36 @@ interface Computing<Value> {
 export type Computed<Value> = Value | Computing<Value>['compute']
 
 export interface CacheableOptions {
-  /** Seconds until an entry expires, if nothing invalidates it sooner. An hour by default. */
+  /** Seconds until an entry expires, if nothing invalidates it sooner. @default 3600 */
   ttl?: Computed<number>
-  /** For `@Purge` and `ResourceCache` to name. In text, `{id}` stands for that field of the argument or the result. */
+  /** Cache tags, for `@Purge` and `ResourceCache`. `{id}` stands for that field of the argument or the result. */
   tags?: Computed<readonly string[]>
-  /** Seconds after that for which it is still sent, while a new one is made. */
+  /** Seconds for which an expired entry is still sent while a new one is made. @default 0 */
   staleWhileRevalidate?: number
-  /** Seconds for which browsers may use it without asking. Nothing can invalidate that. 0 by default. */
+  /** Seconds for which browsers may reuse a response without asking. No write can shorten that. @default 0 */
   maxAge?: number
 }
 
 export interface PurgeOptions {
-  /** In text, `{id}` stands for that field of the argument or the result. */
+  /** Cache tags to invalidate. `{id}` stands for that field of the argument or the result. */
   tags?: Computed<readonly string[]>
-  /** URI templates. Each is invalidated as a write to it would do. */
+  /** URI templates. Each URI is invalidated as a write to it would invalidate it. */
   uris?: Computed<readonly string[]>
 }
 
 export interface ConditionalOptions {
-  /** Answers a PUT, PATCH or DELETE that has no precondition with 428. */
+  /** Answers a PUT, PATCH or DELETE that has no precondition with 428. @default false */
   required?: boolean
 }
 
 export interface IdempotentOptions {
-  /** Seconds for which a key is remembered. A day by default. */
+  /** Seconds for which a key is remembered. @default 86400 */
   ttl?: number
-  /** Answers a request without `Idempotency-Key` with 400. */
+  /** Answers a request without `Idempotency-Key` with 400. @default false */
   required?: boolean
 }
 
-/** Tells a CDN to drop what has these tags. They are spelled as in the tag header. */
+/** Tells a CDN to drop the responses that have these cache tags. They are spelled as in the CDN's tag header. */
 export interface Purger {
   purge(tags: readonly string[]): unknown
 }
@@ -47,15 +47,15 @@ export interface Purger {
 export type Cdn = 'fastly' | 'akamai' | 'cloudflare'
 
 export interface CacheOptions {
-  /** Entries of another version are not used. Give it the id of your build. */
+  /** Entries of another version are not used. Give it the id of your build. @default '' */
   version?: string
-  /** The size of the cache in memory. 64 MiB by default. */
+  /** The size of the cache, when it is kept in memory. @default 67108864 (64 MiB) */
   maxBytes?: number
-  /** For entries and their tags. The plugin's `store` by default. */
+  /** Where entries and their cache tags are kept. @default the plugin's `store` */
   store?: Store
-  /** Whose tag header to send. */
+  /** The CDN in front of your server. It decides which header carries the cache tags. */
   cdn?: Cdn
-  /** Without one, a CDN may keep a response for 10 seconds only. */
+  /** Purges the CDN after a write, and needs `cdn`. Without it, a CDN may keep a response for only 10 seconds. */
   purger?: Purger
 }
 

@@ -5,7 +5,9 @@ export interface ApiFieldError {
   /** The dotted path to the value. */
   readonly field: string
   readonly message: string
+  /** The number that the rule was given, or 0. */
   readonly code: number
+  /** The name of the rule that failed. */
   readonly rule: string
 }
 
@@ -15,7 +17,7 @@ export interface ApiError<Status extends number = number> {
   readonly message: string
   /** Empty unless the input was refused. */
   readonly errors: readonly ApiFieldError[]
-  /** All that was sent, such as an error presenter's own members. */
+  /** The whole response body, including what an error presenter has added. */
   readonly body: unknown
 }
 
@@ -30,17 +32,94 @@ export type ApiResult<Data, Status extends number = number> = {
 
 /** What any call takes, beside its `params`, `query` and `body`. */
 export interface RequestOptions extends Omit<RequestInit, 'method' | 'body' | 'headers'> {
+  /** Headers for this request. They override the client's. */
   headers?: Readonly<Record<string, string>>
 }
 
-/** The API that `restful types` has written, with one call for each method. */
+/** A typed client, with a function for each HTTP method. `createClient` makes one. */
 export interface ApiClient<Api> {
+  /**
+   * Sends a GET. An error status gives `error`, and does not throw.
+   *
+   * @example
+   * ```ts
+   * import type { ApiClient } from 'restful-kit/client'
+   *
+   * declare const api: ApiClient<{ '/notes': { GET: { request: { query?: { q?: string } }; result: string[] } } }>
+   *
+   * const { data, error } = await api.get('/notes', { query: { q: 'milk' } })
+   * console.log(error ? error.status : data.length)
+   * ```
+   */
   get: Call<Api, 'GET'>
+  /**
+   * Sends a POST. The body goes as JSON, or as a multipart form if it contains a file.
+   *
+   * @example
+   * ```ts
+   * import type { ApiClient } from 'restful-kit/client'
+   *
+   * declare const api: ApiClient<{ '/notes': { POST: { request: { body: { text: string } }; errors: 422 } } }>
+   *
+   * const { error } = await api.post('/notes', { body: { text: 'Buy milk' } })
+   * if (error?.status === 422) console.log(error.errors)
+   * ```
+   */
   post: Call<Api, 'POST'>
+  /**
+   * Sends a PUT. The body is encoded as for `post`.
+   *
+   * @example
+   * ```ts
+   * import type { ApiClient } from 'restful-kit/client'
+   *
+   * declare const api: ApiClient<{ '/settings': { PUT: { request: { body: { theme: string } } } } }>
+   *
+   * await api.put('/settings', { body: { theme: 'dark' } })
+   * ```
+   */
   put: Call<Api, 'PUT'>
+  /**
+   * Sends a PATCH. The body is encoded as for `post`.
+   *
+   * @example
+   * ```ts
+   * import type { ApiClient } from 'restful-kit/client'
+   *
+   * declare const api: ApiClient<{ '/settings': { PATCH: { request: { body: { theme?: string } } } } }>
+   *
+   * await api.patch('/settings', { body: { theme: 'dark' } })
+   * ```
+   */
   patch: Call<Api, 'PATCH'>
+  /**
+   * Sends a DELETE.
+   *
+   * @example
+   * ```ts
+   * import type { ApiClient } from 'restful-kit/client'
+   *
+   * declare const api: ApiClient<{ '/notes/{id}': { DELETE: { request: { params: { id: number } } } } }>
+   *
+   * await api.delete('/notes/{id}', { params: { id: 7 } })
+   * ```
+   */
   delete: Call<Api, 'DELETE'>
-  /** Each page of a list, until the last one or the first error. */
+  /**
+   * Gets each page of a list, until the last one or the first error.
+   *
+   * @example
+   * ```ts
+   * import type { ApiClient } from 'restful-kit/client'
+   *
+   * declare const api: ApiClient<{ '/notes': { GET: { request: {}; result: string[]; isPaged: true } } }>
+   *
+   * for await (const page of api.pages('/notes')) {
+   *   if (page.error) throw new Error(page.error.message)
+   *   console.log(page.data)
+   * }
+   * ```
+   */
   pages<
     Path extends PathsWith<Api, 'GET', { isPaged: true }>,
     const Include extends Choice<Api, Path, 'GET', 'include'> = never,
@@ -49,7 +128,19 @@ export interface ApiClient<Api> {
     path: Path,
     ...options: Arguments<Member<Api[Path], 'GET'>, Include, Fields>
   ): AsyncIterable<ResultOf<Member<Api[Path], 'GET'>, Include, Fields>>
-  /** Its `data` gives each item as it arrives, and throws if the stream breaks off. */
+  /**
+   * Reads a streamed response. Its `data` gives each item as it arrives, and throws if the stream breaks off.
+   *
+   * @example
+   * ```ts
+   * import type { ApiClient } from 'restful-kit/client'
+   *
+   * declare const api: ApiClient<{ '/log': { GET: { request: {}; result: string[]; isStream: true } } }>
+   *
+   * const { data, error } = await api.stream('/log')
+   * if (!error) for await (const line of data) console.log(line)
+   * ```
+   */
   stream<Path extends PathsWith<Api, Verb, { isStream: true }>, Verb extends Method = 'GET'>(
     path: Path,
     ...options: Arguments<Member<Api[Path], Verb>, never, never, { method?: Verb }>

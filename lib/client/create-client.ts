@@ -6,11 +6,11 @@ import { readBody, readError, readItems } from './response-reading.js'
 type HeaderValues = Readonly<Record<string, string | undefined>>
 
 export interface ClientOptions {
-  /** Goes before each path, which has the API's prefix already. In a browser, the page's own origin by default. */
+  /** Goes before each path. Paths already have the API's prefix. @default '' (in a browser, the page's origin) */
   baseUrl?: string | URL
-  /** Such as what `signedFetch` gives. The global `fetch` by default. */
+  /** Sends each request. Pass the result of `signedFetch` to sign them. @default globalThis.fetch */
   fetch?: (url: string, init: RequestInit) => Promise<Response>
-  /** Sent with each request. A function is called for each one, as for a token that changes. */
+  /** Sent with each request. A function is called for each request, which suits a token that changes. */
   headers?: HeaderValues | (() => HeaderValues | Promise<HeaderValues>)
 }
 
@@ -27,11 +27,19 @@ const ITEMS =
   'application/x-ndjson, application/problem+json, text/event-stream;q=0.9, application/json;q=0.8'
 
 /**
- * A client for the types that `restful types` writes.
+ * Makes a typed client from the `Api` type that `restful types` writes.
  *
  * @example
+ * ```ts
+ * import { createClient } from 'restful-kit/client'
+ *
+ * // Import this type from the file that `restful types` writes.
+ * type Api = { '/articles/{id}': { GET: { request: { params: { id: number } }; result: { title: string } } } }
+ *
  * const api = createClient<Api>({ baseUrl: 'https://api.example.com' })
  * const { data, error } = await api.get('/articles/{id}', { params: { id: 7 } })
+ * console.log(error ? error.message : data.title)
+ * ```
  */
 export function createClient<Api>({
   baseUrl = '',

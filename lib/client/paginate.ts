@@ -1,11 +1,23 @@
 import { linksOf } from './link-header.js'
 
 export interface PaginateOptions<Item> extends RequestInit {
-  /** Finds the items in a page that is not itself a list. */
+  /** Finds the items in a page that is not itself a list. @default the page itself */
   items?: (page: never) => readonly Item[]
 }
 
-/** The items of a list, page after page by its `Link` header. A page that fails throws, with its `status`. */
+/**
+ * Gives the items of a list, following its `Link` header from page to page. A page that fails throws an error
+ * with its `status`.
+ *
+ * @example
+ * ```ts
+ * import { paginate } from 'restful-kit/client'
+ *
+ * for await (const article of paginate<{ title: string }>(fetch, 'https://api.example.com/articles')) {
+ *   console.log(article.title)
+ * }
+ * ```
+ */
 export async function* paginate<Item = unknown>(
   send: (url: string, init: RequestInit) => Promise<Response>,
   url: string | URL,

@@ -2,7 +2,9 @@ import { signatureBase } from '../signing/signature-base.js'
 import { type Draft, hmac, type Secret, secondsNow } from './draft.js'
 
 export interface SignatureCredentials {
+  /** The name by which the server finds the secret. It must be ASCII. */
   keyId: string
+  /** The HMAC key that you share with the server. */
   secret: Secret
 }
 

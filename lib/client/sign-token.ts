@@ -4,10 +4,11 @@ import { TOKEN_DEFAULTS } from '../signing/token-defaults.js'
 import { type Draft, hmac, type Secret, secondsNow, toBytes } from './draft.js'
 
 export interface TokenCredentials {
+  /** The HMAC key that you share with the server. */
   privateKey: Secret
-  /** `'X-HTTP-AUTH-TOKEN'` by default. */
+  /** The header that carries the signature. @default 'X-HTTP-AUTH-TOKEN' */
   header?: string
-  /** `'timestamp'` by default. */
+  /** The field that carries the time of the request. @default 'timestamp' */
   requestTimeKey?: string
 }
 

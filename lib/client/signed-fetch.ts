@@ -4,13 +4,26 @@ import { signToken, type TokenCredentials } from './sign-token.js'
 
 /** `{ keyId, secret }` signs by RFC 9421; `{ privateKey }` sends an `X-HTTP-AUTH-TOKEN`. */
 export type SignedFetchOptions = (SignatureCredentials | TokenCredentials) & {
-  /** Sends the signed request. The global `fetch` by default. */
+  /** Sends the signed request. @default globalThis.fetch */
   fetch?: typeof fetch
 }
 
 const OPTIONS = ['keyId', 'secret', 'privateKey', 'header', 'requestTimeKey', 'fetch']
 
-/** A `fetch` that signs each request. It does not follow redirects, which would hand the signature on. */
+/**
+ * Makes a `fetch` that signs each request. By default it does not follow redirects, which would pass the
+ * signature on.
+ *
+ * @example
+ * ```ts
+ * import { signedFetch } from 'restful-kit/client'
+ *
+ * declare const secret: string
+ *
+ * const send = signedFetch({ keyId: 'partner-1', secret })
+ * const response = await send('https://api.example.com/orders')
+ * ```
+ */
 export function signedFetch(options: SignedFetchOptions): typeof fetch {
   const sign = signerFor(options)
   return async (input, init) => {

@@ -5,7 +5,7 @@ import { commentsError } from './errors.js'
 import { readSources } from './read-sources.js'
 
 export interface DocCommentsOptions {
-  /** The folders or files whose presenters' comments are public. A path starts at the working directory. */
+  /** The folders or files whose presenters' comments are published. Paths are relative to the working directory. */
   sources?: readonly (string | URL)[]
   /** What `restful comments` wrote, for production: its path, its file URL, or the imported JSON. */
   file?: string | URL | object
@@ -26,10 +26,19 @@ const OPTIONS = {
 }
 
 /**
- * Describes actions by the doc comments on them and on their presenters.
+ * Describes actions in OpenAPI, the docs and tools by the doc comments on them and on their presenters.
  *
  * @example
- * await app.register(restful, { presenters, comments: docComments({ sources: ['src'], file: 'comments.json' }) })
+ * ```ts
+ * import Fastify from 'fastify'
+ * import { type RestfulOptions, restful } from 'restful-kit'
+ * import { docComments } from 'restful-kit/comments'
+ *
+ * declare const options: RestfulOptions
+ *
+ * const comments = docComments({ sources: ['src'], file: 'comments.json' })
+ * await Fastify().register(restful, { ...options, comments })
+ * ```
  */
 export function docComments(options: DocCommentsOptions): CommentSource {
   checkOptions('docComments', options, OPTIONS)

@@ -5,7 +5,23 @@ import type { EmbedOptions, LinkOptions } from './options.js'
 
 const { text, flag, required, uriTemplate } = option
 
-/** Adds a link to an action's resource, or to that of each action of a class. */
+/**
+ * Adds a link to the response of an action, or of each action of a class. HAL and Siren show it in the body.
+ *
+ * @example
+ * ```ts
+ * import { GET, ResourcePresenter } from 'restful-kit'
+ * import { Link } from 'restful-kit/hypermedia'
+ *
+ * class ArticlesPresenter extends ResourcePresenter {
+ *   @Link({ rel: 'comments', href: '/articles/{id}/comments' })
+ *   @GET('articles/<id>')
+ *   read({ id }: { id: string }) {
+ *     return { id, title: 'Hello' }
+ *   }
+ * }
+ * ```
+ */
 export const Link: (options: LinkOptions) => ClassAnnotator & MethodAnnotator = defineDecorator<LinkOptions>(
   '@Link',
   {
@@ -14,7 +30,23 @@ export const Link: (options: LinkOptions) => ClassAnnotator & MethodAnnotator = 
   },
 )
 
-/** Puts another resource inside an action's, if the caller may see it. */
+/**
+ * Loads another resource by an internal call and puts it in the action's response, if the caller may see it.
+ *
+ * @example
+ * ```ts
+ * import { GET, ResourcePresenter } from 'restful-kit'
+ * import { Embed } from 'restful-kit/hypermedia'
+ *
+ * class ArticlesPresenter extends ResourcePresenter {
+ *   @Embed({ rel: 'author', src: '/users/{authorId}' }) // another action serves users/<id>
+ *   @GET('articles/<id>')
+ *   read({ id }: { id: string }) {
+ *     return { id, title: 'Hello', authorId: 7 }
+ *   }
+ * }
+ * ```
+ */
 export const Embed: (options: EmbedOptions) => ClassAnnotator & MethodAnnotator =
   defineDecorator<EmbedOptions>('@Embed', {
     feature: hypermedia,

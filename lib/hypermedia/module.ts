@@ -5,7 +5,7 @@ import { Curies } from './extension.js'
 import { fieldsOf } from './records.js'
 
 export interface HypermediaOptions {
-  /** Where relations are explained, by prefix: `{ pub: '/docs/rels/{rel}' }`. */
+  /** URI templates for the pages that explain link relations, by prefix: `{ pub: '/docs/rels/{rel}' }`. */
   curies?: Readonly<Record<string, string>>
 }
 
@@ -16,7 +16,17 @@ const CURIES = option.custom(
     Object.values(value as object).every((href) => typeof href === 'string' && href.includes('{rel}')),
 )
 
-/** Sets CURIEs, and offers HAL and Siren even if no action has a `@Link` or an `@Embed`. */
+/**
+ * Sets CURIEs, and offers HAL and Siren even if no action has a `@Link` or an `@Embed`.
+ *
+ * @example
+ * ```ts
+ * import type { RestfulOptions } from 'restful-kit'
+ * import { hypermediaModule } from 'restful-kit/hypermedia'
+ *
+ * const modules: RestfulOptions['modules'] = [hypermediaModule({ curies: { pub: '/docs/rels/{rel}' } })]
+ * ```
+ */
 export function hypermediaModule(options: HypermediaOptions = {}): Module {
   checkOptions('hypermediaModule', options, { curies: CURIES })
   return defineModule((binder) => {

@@ -20,9 +20,9 @@ import { Sessions } from './sessions.js'
 import { createToolServer, type ServerFacts, type ToolCaller } from './tool-server.js'
 
 export interface McpOptions extends ServerFacts, ToolSelection, Rights {
-  /** `/mcp` by default. */
+  /** Where the MCP server is served. @default '/mcp' */
   path?: string
-  /** Guards every request. Without it, strangers may list the tools and call those that are open. */
+  /** Guards every request. Without it, anonymous callers may list the tools, and call those without a guard. */
   auth?: ProcessChoice
 }
 
@@ -110,5 +110,18 @@ async function readMessage({ source, body }: Exchange): Promise<unknown> {
   return (await body.parse()).value
 }
 
-/** Serves the API's tools over Streamable HTTP: `await app.register(mcp)`. It needs `@modelcontextprotocol/server`. */
+/**
+ * A Fastify plugin that serves the API's tools to MCP clients, over Streamable HTTP. It needs the package
+ * `@modelcontextprotocol/server`.
+ *
+ * @example
+ * ```ts
+ * import type { FastifyInstance } from 'fastify'
+ * import { mcp } from 'restful-kit/mcp'
+ *
+ * declare const app: FastifyInstance // with restful registered
+ *
+ * await app.register(mcp, { name: 'notes', instructions: 'Reads and writes the notes of the user.' })
+ * ```
+ */
 export const mcp: FastifyPluginAsync<McpOptions> = fastifyPlugin(plugin, { name: 'restful-kit/mcp' })

@@ -7,8 +7,9 @@ import { ask, canAsk, takeAnswer } from './confirmation.js'
 import { sdk } from './sdk.js'
 
 export interface ServerFacts {
-  /** `'restful-kit'` by default. */
+  /** The server's name, as clients show it. @default 'restful-kit' */
   name?: string
+  /** The server's version, as clients show it. @default '1.0.0' */
   version?: string
   /** Tells a model what the tools are for. */
   instructions?: string

@@ -5,9 +5,9 @@ import { getVersioned, increment, itemOf, put, remove, removeVersion } from './c
 import { Pool } from './pool.js'
 
 export interface MemcachedStoreOptions {
-  /** Goes before every key. `'restful:'` by default. */
+  /** Goes before every key. @default 'restful:' */
   prefix?: string
-  /** Seconds for which a server may be silent before it counts as lost. 1 by default. */
+  /** Seconds to wait for a server's answer before its connection is closed. @default 1 */
   timeout?: number
 }
 
@@ -17,10 +17,16 @@ const PREFIX = option.custom(
 )
 
 /**
- * A store for the cache alone, on one or several servers. It needs Memcached 1.6 or later, and the package `memcache`.
+ * A store on one or several Memcached servers. Only the cache can use it, since Memcached may evict any
+ * record. It needs Memcached 1.6 or later, and the package `memcache`.
  *
  * @example
- * cacheModule({ store: new MemcachedStore(['cache-1:11211', 'cache-2:11211']) })
+ * ```ts
+ * import { cacheModule } from 'restful-kit/cache'
+ * import { MemcachedStore } from 'restful-kit/memcached'
+ *
+ * const modules = [cacheModule({ store: new MemcachedStore(['cache-1:11211', 'cache-2:11211']) })]
+ * ```
  */
 export class MemcachedStore implements Store {
   readonly forgetsEarly: boolean = true

@@ -29,9 +29,13 @@ export type Authorize = (
   | Promise<AppIdentity | false | undefined | FastifyReply>
 
 export interface AuthorizeSettings {
+  /** Where clients and codes are kept. */
   readonly model: OAuth2Model
+  /** Logs the user in and asks for consent. */
   readonly authorize: Authorize
+  /** In seconds. */
   readonly authorizationCodeLifetime: number
+  /** Origins besides the issuer's that accept its tokens. */
   readonly resources: readonly string[]
 }
 

@@ -14,16 +14,17 @@ import { isRedirectUri } from './redirect-uris.js'
 
 /** An application that may ask for tokens. */
 export interface OAuth2Client {
+  /** The `client_id` that the application sends. */
   id: string
-  /** For the consent page. */
+  /** A name for the consent page. */
   name?: string
-  /** Leave it out for an app that cannot keep one, such as in a browser. */
+  /** The `client_secret`. Leave it out for an application that cannot keep one, such as one in a browser. */
   secret?: string
-  /** Of `authorization_code`, `refresh_token`, `client_credentials` and `password`. */
+  /** The grants it may use: `authorization_code`, `refresh_token`, `client_credentials` or `password`. */
   grants: readonly string[]
-  /** The most that it can be granted, and what it gets if it names none. */
+  /** The scopes that it may ask for. It gets all of them if it names none. */
   scopes: readonly string[]
-  /** Compared exactly, except for the port of an `http` loopback address. */
+  /** Where codes may be sent. They are compared exactly, except for the port of an `http` loopback address. */
   redirectUris?: readonly string[]
 }
 

@@ -29,26 +29,36 @@ import { JwtSigner } from './jwt-signer.js'
 import { JwtVerifier } from './jwt-verifier.js'
 
 export interface JwtAuthenticationOptions {
+  /** The accepted values of the `iss` claim. `sign` uses the first. */
   issuer: string | readonly string[]
-  /** This API's name. A token for another one is refused. With Cognito, the app client's id. */
+  /** The accepted values of the `aud` claim. `sign` uses the first. With Cognito, give the app client's id. */
   audience: string | readonly string[]
   /** Where the issuer publishes its keys. Give this or `key`. */
   jwksUri?: string | URL
-  /** A public key, or for `sign` a private key or a secret. */
+  /** A public key, or for `sign` a private key or a secret of at least 32 bytes. Give this or `jwksUri`. */
   key?: JwtKey
-  /** The seconds for which a token of `sign` holds. 3600 by default. */
+  /** Seconds for which a token from `sign` is valid. @default 3600 */
   expiresIn?: number
-  /** The word before the token in `Authorization`. `'Bearer'` by default. */
+  /** The word before the token in `Authorization`. @default 'Bearer' */
   scheme?: string
-  /** RS256, PS256, ES256 and EdDSA by default; HS256 for a shared secret. */
+  /** The accepted algorithms. @default ['RS256', 'PS256', 'ES256', 'EdDSA', 'Ed25519'], or ['HS256'] for a secret */
   algorithms?: readonly string[]
-  /** Seconds by which the issuer's clock may differ. 0 by default, though `nbf` always gets at least 2. */
+  /** Seconds by which the issuer's clock may differ. `nbf` always gets at least 2. @default 0 */
   clockTolerance?: number
   /**
    * Makes the identity, for an issuer that keeps ids or roles in other claims.
-   * @example toIdentity: (claims, identity) => ({ ...identity, roles: claims['cognito:groups'] })
+   *
+   * @example
+   * ```ts
+   * import type { JwtAuthenticationOptions } from 'restful-kit/oauth2'
+   *
+   * const cognito: Partial<JwtAuthenticationOptions> = {
+   *   toIdentity: (claims, identity) => ({ ...identity, roles: claims['cognito:groups'] }),
+   * }
+   * ```
    */
   toIdentity?: ToIdentity
+  /** The process's name, as OpenAPI and the panel show it. @default 'jwt' */
   name?: string
 }
 
@@ -76,7 +86,25 @@ const NOT_BEFORE_LEEWAY = 2
 const EXPIRED = 'The access token has expired'
 const NOT_VALID = 'The access token is not valid'
 
-/** Bearer tokens that are JWTs. The identity has `sub` as its id, `scopes`, `roles`, `clientId` and all `claims`. */
+/**
+ * An authentication process for bearer tokens that are JWTs. The identity has `sub` as its `id`, and `scopes`,
+ * `roles`, `clientId` and all the `claims`.
+ *
+ * @example
+ * ```ts
+ * import { Auth, ResourcePresenter } from 'restful-kit'
+ * import { JwtAuthentication } from 'restful-kit/oauth2'
+ *
+ * const jwt = new JwtAuthentication({
+ *   issuer: 'https://id.example.com',
+ *   audience: 'https://api.example.com',
+ *   jwksUri: 'https://id.example.com/.well-known/jwks.json',
+ * })
+ *
+ * @Auth(jwt, { scopes: ['notes'] })
+ * class NotesPresenter extends ResourcePresenter {}
+ * ```
+ */
 export class JwtAuthentication implements AuthenticationProcess {
   readonly name: string
   readonly challenge: string
@@ -122,8 +150,18 @@ export class JwtAuthentication implements AuthenticationProcess {
   }
 
   /**
-   * A token that this process accepts, and that comes back as this identity. Anyone who has it can read the identity.
-   * @example return { token: await jwt.sign({ id: user.id, roles: user.roles }, { expiresIn: 900 }) }
+   * Issues a token that this process accepts as the given identity. It needs a `key` that is a secret or a
+   * private key. Anyone who has the token can read the identity.
+   *
+   * @example
+   * ```ts
+   * import { JwtAuthentication } from 'restful-kit/oauth2'
+   *
+   * declare const key: string // a secret of at least 32 bytes
+   *
+   * const jwt = new JwtAuthentication({ issuer: 'notes', audience: 'notes', key })
+   * const token = await jwt.sign({ id: 7, roles: ['editor'] }, { expiresIn: 900 })
+   * ```
    */
   sign<Given extends AppIdentity>(identity: Given, options: { expiresIn?: number } = {}): Promise<string> {
     return this.#signer.sign(identity, options)

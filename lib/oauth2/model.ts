@@ -11,12 +11,13 @@ export interface ModelClient {
   grants: readonly string[]
   scopes?: readonly string[]
   redirectUris?: readonly string[]
-  /** Only with this may it go without a secret. */
+  /** Whether the client may ask for tokens without a secret. */
   isPublic?: boolean
 }
 
 /** The user who granted access, or the client itself. */
 export interface Grantor extends Identity {
+  /** True if the client acts for itself, as in the client credentials grant. */
   isClient?: boolean
 }
 
@@ -50,15 +51,18 @@ export interface AccessToken extends Grant, Pick<IssuedTokens, 'accessToken' | '
 
 export interface RefreshToken extends Grant, Pick<IssuedTokens, 'refreshTokenExpiresAt'> {
   refreshToken: string
-  /** It has been rotated. `revokeToken` then refuses it. */
+  /** Whether it has been exchanged for a newer one. `revokeToken` then returns false. */
   isSpent?: boolean
 }
 
 export interface AuthorizationCode extends Grant, IssuedCode {}
 
-/** Where clients and tokens are kept: a model of `@node-oauth/oauth2-server`. A grant is on offer if its methods are there. */
+/**
+ * Where clients and tokens are kept: a model of `@node-oauth/oauth2-server`. A grant is offered if the model
+ * has its methods.
+ */
 export interface OAuth2Model {
-  /** `null` for the secret only looks the client up; anything else has to be checked. */
+  /** Finds a client and checks its secret. A secret of `null` means: look the client up without checking. */
   getClient(id: string, secret: string | null | undefined): Found<ModelClient>
   getAccessToken(token: string): Found<AccessToken>
   /** If a refresh names a scope, that is `tokens.scope`, and the new refresh token keeps `refreshScope`. */
@@ -77,11 +81,11 @@ export interface OAuth2Model {
   /** Called for a code that was refused. If it gave tokens to this client with this challenge, revoke them. */
   revokeTokensOfCode?(code: PresentedCode, client: ModelClient): Promise<void>
   getRefreshToken?(token: string): Found<RefreshToken>
-  /** Spends a refresh token. Must be atomic: true for one caller only. */
+  /** Marks a refresh token as used. Must be atomic: true for one caller only. */
   revokeToken?(token: RefreshToken): Promise<boolean>
   getUserFromClient?(client: ModelClient): Found<Grantor>
   getUser?(username: string, password: string, client: ModelClient): Found<Grantor>
-  /** For the revocation endpoint. A refresh token takes every token of its family with it. */
+  /** For the revocation endpoint. Revoking a refresh token revokes every token of the same login. */
   revoke?(token: AccessToken | RefreshToken): Promise<void>
   /** Called when Fastify closes. */
   close?(): Promise<void>

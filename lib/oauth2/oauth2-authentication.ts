@@ -6,11 +6,27 @@ import { flowsOf } from './metadata.js'
 import { hasExpired, modelWith, type OAuth2Model } from './model.js'
 
 export interface OAuth2AuthenticationOptions {
+  /** Where access tokens are looked up. Give it the same model as `oauth2Server`. */
   model: Pick<OAuth2Model, 'getAccessToken'>
+  /** The process's name, as OpenAPI and the panel show it. @default 'oauth2' */
   name?: string
 }
 
-/** Opaque bearer tokens. The identity is the user's, or the client's own, with the token's `scopes` and `clientId`. */
+/**
+ * An authentication process for the opaque bearer tokens that `oauth2Server` issues. The identity is the
+ * user's, or the client's own, with the token's `scopes` and `clientId`.
+ *
+ * @example
+ * ```ts
+ * import { Auth, ResourcePresenter } from 'restful-kit'
+ * import { OAuth2Authentication, type StoreModel } from 'restful-kit/oauth2'
+ *
+ * declare const model: StoreModel
+ *
+ * @Auth(new OAuth2Authentication({ model }), { scopes: ['write'] })
+ * class NotesPresenter extends ResourcePresenter {}
+ * ```
+ */
 export class OAuth2Authentication implements AuthenticationProcess {
   readonly name: string
   readonly challenge: string = BEARER.challenge

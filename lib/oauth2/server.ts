@@ -23,22 +23,23 @@ import { assertKnownResource } from './parameters.js'
 import { introspectToken, issueToken, revokeToken } from './token-endpoints.js'
 
 export interface OAuth2ServerOptions {
+  /** Where clients, codes and tokens are kept, such as a `StoreModel`. */
   model: OAuth2Model
-  /** The server's public address. By default the API's `baseUrl`, or else each request's own origin. */
+  /** The server's public address. @default the API's `baseUrl`, or else each request's origin */
   issuer?: string | URL
-  /** The path of an issuer that has none, such as `/auth`. */
+  /** A path before the endpoints, such as `/auth`, for an issuer that has no path. @default '' */
   prefix?: string
-  /** Login and consent. Without it there is no authorization code grant. */
+  /** Logs the user in and asks for consent. Without it there is no authorization code grant. */
   authorize?: Authorize
-  /** For the metadata. By default, those that the API's actions ask for. */
+  /** The scopes that the metadata lists. @default those that the API's actions ask for */
   scopes?: readonly string[]
-  /** Origins besides the issuer's that take its tokens. A client that names another `resource` gets none. */
+  /** Origins besides the issuer's that accept its tokens. Any other `resource` is refused. @default [] */
   resources?: readonly string[]
-  /** In seconds. An hour by default. */
+  /** Seconds for which an access token is valid. @default 3600 */
   accessTokenLifetime?: number
-  /** In seconds, from each refresh. 14 days by default. */
+  /** Seconds for which a refresh token is valid, from each refresh. @default 1209600 (14 days) */
   refreshTokenLifetime?: number
-  /** In seconds. 60 by default. */
+  /** Seconds for which an authorization code is valid. @default 60 */
   authorizationCodeLifetime?: number
 }
 
@@ -61,7 +62,20 @@ const LIFETIMES = {
 }
 const BODY_LIMIT = 64 * 1024
 
-/** The authorization server, under `/oauth/`, with its metadata: `await app.register(oauth2Server, options)`. */
+/**
+ * A Fastify plugin that serves an OAuth2 authorization server under `/oauth/`, and its metadata under
+ * `/.well-known/`.
+ *
+ * @example
+ * ```ts
+ * import Fastify from 'fastify'
+ * import { oauth2Server, type StoreModel } from 'restful-kit/oauth2'
+ *
+ * declare const model: StoreModel
+ *
+ * await Fastify().register(oauth2Server, { model, issuer: 'https://api.example.com' })
+ * ```
+ */
 export const oauth2Server: FastifyPluginAsync<OAuth2ServerOptions> = fastifyPlugin(
   async (fastify: FastifyInstance, options: OAuth2ServerOptions) => {
     checkOptions('oauth2Server', options, OPTIONS)

@@ -27,8 +27,9 @@ import {
 } from './refresh-records.js'
 
 export interface StoreModelOptions {
+  /** Where codes and tokens are kept. */
   store: Store
-  /** A list, or a function that finds one by id. */
+  /** The applications that may ask for tokens: a list, or a function that finds one by id. */
   clients: readonly OAuth2Client[] | FindClient
   /** Turns on the password grant, for clients that list it. Gives the user, or `undefined` to refuse. */
   verifyPassword?: (
@@ -56,7 +57,22 @@ const CLIENTS = check(
   (it) => Array.isArray(it) || isFunction(it),
 )
 
-/** Keeps codes and tokens in a `Store`, by their SHA-256 only. */
+/**
+ * A model for `oauth2Server` that keeps codes and tokens in a `Store`. Only their SHA-256 hashes are stored.
+ *
+ * @example
+ * ```ts
+ * import { MemoryStore } from 'restful-kit'
+ * import { StoreModel } from 'restful-kit/oauth2'
+ *
+ * declare const secret: string
+ *
+ * const model = new StoreModel({
+ *   store: new MemoryStore(),
+ *   clients: [{ id: 'reports', secret, grants: ['client_credentials'], scopes: ['read'] }],
+ * })
+ * ```
+ */
 export class StoreModel implements OAuth2Model {
   readonly getUser: OAuth2Model['getUser']
   readonly #store: Store

@@ -20,11 +20,14 @@ import { OperationWriter } from './operation-object.js'
 export interface OpenApiOptions {
   /** OpenAPI's Info Object. */
   info: { title: string; version: string; description?: string; [member: string]: unknown }
-  /** `baseUrl` by default, or else the server that the document came from. */
+  /** OpenAPI's Server Objects. @default the API's `baseUrl`, or else the server that the document came from */
   servers?: readonly { url: string; description?: string }[]
-  /** Describes the fields that neither the action nor the schema does, and link relations. */
+  /**
+   * An ALPS profile. It describes link relations, and the fields that neither the action nor the schema
+   * describes.
+   */
   alps?: AlpsSource
-  /** Further reading, at the top of the docs. */
+  /** Links to further reading, shown at the top of the docs. */
   links?: readonly { title: string; href: string }[]
 }
 
@@ -60,7 +63,20 @@ export const OPENAPI_OPTIONS: OptionChecks<OpenApiOptions> = {
   ),
 }
 
-/** The document of `app.restful`, without serving it. Call it once Fastify is ready. */
+/**
+ * Gives the OpenAPI document of `app.restful`, without serving it. Call it once Fastify is ready.
+ *
+ * @example
+ * ```ts
+ * import type { FastifyInstance } from 'fastify'
+ * import { openApiDocument } from 'restful-kit/openapi'
+ *
+ * declare const app: FastifyInstance // with restful registered
+ *
+ * await app.ready()
+ * const document = openApiDocument(app.restful, { info: { title: 'Notes', version: '1.0.0' } })
+ * ```
+ */
 export function openApiDocument(restful: Restful, options: OpenApiOptions): OpenApiDocument {
   checkOptions('openApiDocument', options, OPENAPI_OPTIONS)
   return toDocument(describeApi(applicationOf(restful, 'openApiDocument'), options))

@@ -17,9 +17,9 @@ import { PLACEHOLDER_ORIGIN } from './docs/sample-url.js'
 import { describeApi, OPENAPI_OPTIONS, type OpenApiOptions, toDocument } from './document.js'
 
 export interface OpenApiPluginOptions extends OpenApiOptions, Rights {
-  /** `/openapi.json` by default. */
+  /** Where the OpenAPI document is served. @default '/openapi.json' */
   path?: string
-  /** Where the docs for people are served. `/docs` by default. */
+  /** Where the HTML docs are served, or `false` for none. @default '/docs' */
   docs?: string | false
   /** Guards the document and the docs, which are public without it. */
   auth?: ProcessChoice
@@ -100,7 +100,19 @@ function originOf({ protocol, host }: FastifyRequest): string {
   return /^https?:\/\/[\w.:[\]-]+$/.test(origin) && URL.canParse(origin) ? origin : PLACEHOLDER_ORIGIN
 }
 
-/** Serves `/openapi.json` and `/docs`: `await app.register(openapi, { info })`. */
+/**
+ * A Fastify plugin that serves the OpenAPI document at `/openapi.json`, and HTML docs at `/docs`.
+ *
+ * @example
+ * ```ts
+ * import type { FastifyInstance } from 'fastify'
+ * import { openapi } from 'restful-kit/openapi'
+ *
+ * declare const app: FastifyInstance // with restful registered
+ *
+ * await app.register(openapi, { info: { title: 'Notes', version: '1.0.0' } })
+ * ```
+ */
 export const openapi: FastifyPluginAsync<OpenApiPluginOptions> = fastifyPlugin(plugin, {
   name: 'restful-kit/openapi',
 })

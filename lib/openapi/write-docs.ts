@@ -10,14 +10,28 @@ import { PLACEHOLDER_ORIGIN } from './docs/sample-url.js'
 import { describeApi, OPENAPI_OPTIONS, type OpenApiOptions, toDocument } from './document.js'
 
 export interface WriteDocsOptions extends OpenApiOptions {
+  /** Where the files are written. It is created if it does not exist. */
   folder: string | URL
-  /** `'html'` by default. */
+  /** The format of the pages. @default 'html' */
   format?: 'html' | 'markdown'
 }
 
 const FORMAT = check("'html' or 'markdown'", (value) => value === 'html' || value === 'markdown')
 
-/** Writes the docs and `openapi.json` as static files, and gives their paths. Call it once Fastify is ready. */
+/**
+ * Writes the docs and `openapi.json` as static files, and gives their paths. Call it once Fastify is ready.
+ *
+ * @example
+ * ```ts
+ * import type { FastifyInstance } from 'fastify'
+ * import { writeDocs } from 'restful-kit/openapi'
+ *
+ * declare const app: FastifyInstance // with restful registered
+ *
+ * await app.ready()
+ * await writeDocs(app.restful, { info: { title: 'Notes', version: '1.0.0' }, folder: 'public/docs' })
+ * ```
+ */
 export async function writeDocs(restful: Restful, options: WriteDocsOptions): Promise<string[]> {
   const folder = options?.folder instanceof URL ? fileURLToPath(options.folder) : options?.folder
   checkOptions(

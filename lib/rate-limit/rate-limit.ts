@@ -13,9 +13,12 @@ import { networkOf } from './addresses.js'
 export interface RateLimitOptions {
   /** How many requests a caller may make in one window. */
   limit: number
-  /** In seconds. It starts with the caller's first request. */
+  /** The window's length in seconds. It starts with the caller's first request. */
   window: number
-  /** Names whose budget a request counts against, such as a tenant's. By default, and for `undefined`, its caller's. */
+  /**
+   * Names whose limit a request counts against, such as a tenant's. `undefined` means the caller's.
+   * @default the caller
+   */
   by?: (call: Call) => string | undefined
 }
 
@@ -27,14 +30,22 @@ const ERRORS = {
 }
 
 /**
- * Limits how often each caller may use an action, or each action of a class. A stranger is known by its address.
+ * Limits how often each caller may use an action, or each action of a class. Anonymous callers are counted by
+ * IP address.
  *
  * @example
+ * ```ts
+ * import { GET, ResourcePresenter } from 'restful-kit'
+ * import { RateLimit } from 'restful-kit/rate-limit'
+ *
  * class ReportsPresenter extends ResourcePresenter {
- *   \@RateLimit({ limit: 10, window: 60 })
- *   \@GET('reports')
- *   list() {}
+ *   @RateLimit({ limit: 10, window: 60 })
+ *   @GET('reports')
+ *   list() {
+ *     return []
+ *   }
  * }
+ * ```
  */
 export const RateLimit: (options: RateLimitOptions) => ClassAnnotator & MethodAnnotator =
   defineDecorator<RateLimitOptions>('@RateLimit', {

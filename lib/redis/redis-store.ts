@@ -9,9 +9,9 @@ import { mayResend, Receipts } from './receipts.js'
 import { ADD, type Argument, COMPARE_AND_SET, DELETE, INCREMENT, SET, TAKE, type Write } from './writes.js'
 
 export interface RedisStoreOptions {
-  /** Goes before every key. `'restful:'` by default. */
+  /** Goes before every key. @default 'restful:' */
   prefix?: string
-  /** Seconds to wait for Redis before answering 503. 1 by default. */
+  /** Seconds to wait for Redis before answering 503. @default 1 */
   timeout?: number
 }
 
@@ -21,13 +21,26 @@ export interface RedisClient {
   eval(...args: never[]): unknown
 }
 
-/** A store that several servers share. It needs Redis 6.2 or later, and the package `ioredis`. */
+/**
+ * A store in Redis, which several servers can share. It needs Redis 6.2 or later, and the package `ioredis`.
+ *
+ * @example
+ * ```ts
+ * import Fastify from 'fastify'
+ * import { type RestfulOptions, restful } from 'restful-kit'
+ * import { RedisStore } from 'restful-kit/redis'
+ *
+ * declare const options: RestfulOptions
+ *
+ * await Fastify().register(restful, { ...options, store: new RedisStore('redis://localhost:6379') })
+ * ```
+ */
 export class RedisStore implements Store {
   readonly #redis: Connection
   readonly #prefix: string
   readonly #receipts: Receipts | undefined
 
-  /** A client that you pass stays yours to close. */
+  /** If you pass a client, you close it. A connection that the store opens from a URL is closed with the store. */
   constructor(clientOrUrl: RedisClient | string | URL, options: RedisStoreOptions = {}) {
     checkOptions('RedisStore', options, { prefix: ANY_TEXT, timeout: SECONDS })
     const isClient = isRecord(clientOrUrl) && isFunction(clientOrUrl.eval) && 'status' in clientOrUrl

@@ -7,11 +7,11 @@ import { Records } from './records.js'
 import { Sessions, type Work } from './session.js'
 
 export interface SqlStoreOptions {
-  /** The table that it creates and keeps. `'restful_store'` by default. */
+  /** The table that the store creates and uses. @default 'restful_store' */
   table?: string
-  /** Seconds to wait for the database before answering 503. 5 by default. */
+  /** Seconds to wait for the database before answering 503. @default 5 */
   timeout?: number
-  /** Seconds between two sweeps of expired rows. 60 by default. */
+  /** Seconds between two deletions of expired rows. @default 60 */
   sweepEvery?: number
 }
 
@@ -25,10 +25,21 @@ const OPTIONS = {
 const LONGEST_TIMER = 2 ** 31 - 1
 
 /**
- * A store in PostgreSQL, MySQL, MariaDB or SQLite, which survives a restart and which several servers can share.
+ * A store in PostgreSQL, MySQL, MariaDB or SQLite, which survives a restart and which several servers can
+ * share.
  *
  * @example
- * const store = await new SqlStore(db).ready()
+ * ```ts
+ * import Fastify from 'fastify'
+ * import type { Kysely } from 'kysely'
+ * import { type RestfulOptions, restful } from 'restful-kit'
+ * import { SqlStore } from 'restful-kit/sql'
+ *
+ * declare const db: Kysely<unknown>
+ * declare const options: RestfulOptions
+ *
+ * await Fastify().register(restful, { ...options, store: await new SqlStore(db).ready() })
+ * ```
  */
 export class SqlStore implements Store {
   readonly #sessions: Sessions
@@ -40,7 +51,7 @@ export class SqlStore implements Store {
   #sweeping: Promise<void> | undefined
   #isClosed = false
 
-  /** `db` is your Kysely instance, which stays yours to destroy. On SQLite, it needs a file of its own. */
+  /** `db` is your Kysely instance. The store never destroys it. On SQLite, it needs a file of its own. */
   constructor(db: { selectFrom: unknown }, options: SqlStoreOptions = {}) {
     checkOptions('SqlStore', options, OPTIONS)
     const kysely = db as Kysely<unknown> | undefined
@@ -56,7 +67,7 @@ export class SqlStore implements Store {
     this.#sweepEvery = Math.min(toMilliseconds(sweepEvery), LONGEST_TIMER)
   }
 
-  /** Creates or migrates the table. The first use does so too, but this lets a fault stop the start-up. */
+  /** Creates or migrates the table. The first use does so too, but calling this makes an error stop start-up. */
   async ready(): Promise<this> {
     this.#migrated ??= this.#sessions
       .use((run) => migrate(run, this.#table, this.#sessions.dialect))
@@ -115,7 +126,7 @@ export class SqlStore implements Store {
     return this.#use((run) => this.#records.replace(run, hashOf(key), expected, text, lifetime))
   }
 
-  /** Stops the sweeps. */
+  /** Stops deleting expired rows. It does not destroy the Kysely instance. */
   async close(): Promise<void> {
     this.#isClosed = true
     clearTimeout(this.#sweeper)

@@ -8,14 +8,35 @@ import { filterCondition, searchConditions } from './rows/conditions.js'
 import { readPage } from './rows/paging.js'
 
 /**
- * Filters, searches, sorts and pages a query of your own, as the route's `list` option allows. Names are those of
- * the query's result. `key` is the column, or the columns, that no two of its rows share.
+ * Filters, searches, sorts and pages a Kysely query of your own, as the route's `list` option allows. Field
+ * names are those of the query's result.
+ *
+ * @example
+ * ```ts
+ * import type { Kysely } from 'kysely'
+ * import { GET, ResourcePresenter } from 'restful-kit'
+ * import { applyList } from 'restful-kit/tables'
+ * import { z } from 'zod'
+ *
+ * declare const db: Kysely<{ reports: { id: number; title: string } }>
+ * const Report = z.object({ id: z.int(), title: z.string() })
+ *
+ * class ReportsPresenter extends ResourcePresenter {
+ *   @GET('reports', { output: z.array(Report), list: { sort: ['title'], search: ['title'] } })
+ *   list() {
+ *     return applyList(this.requestFilter, { db, query: db.selectFrom('reports').selectAll(), key: 'id' })
+ *   }
+ * }
+ * ```
  */
 export async function applyList<DB, Tables extends keyof DB, Result>(
   requestFilter: RequestFilter,
   source: {
+    /** Your Kysely instance. */
     db: Kysely<DB>
+    /** The rows to list. It is run as a subquery. */
     query: SelectQueryBuilder<DB, Tables, Result>
+    /** The column, or the columns, that no two rows share. It is added to every sort order. */
     key: (keyof NoInfer<Result> & string) | readonly (keyof NoInfer<Result> & string)[]
   },
 ): Promise<Partial<Result>[]> {

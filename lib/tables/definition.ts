@@ -21,12 +21,18 @@ interface AnyCaller {
 type TableName<DB> = keyof DB & string
 type ColumnName<DB, Name extends keyof DB> = keyof DB[Name] & string
 
-/** `true`, or a function that gives a boolean or a condition on the row. `caller` is `undefined` for a stranger. */
+/**
+ * Who may do something to which rows: a boolean, or a function that gives a boolean or a condition on the row.
+ * `caller` is `undefined` for an anonymous caller.
+ */
 export type Policy<DB, Name extends keyof DB> =
   | boolean
   | ((eb: ExpressionBuilder<DB, Name>, caller: PolicyCaller | undefined) => boolean | Expression<SqlBool>)
 
-/** `by` is the foreign key: a column of this table for `one`, of the target for `many`, or of the table it goes `through`. */
+/**
+ * A relation to another table. `by` is the foreign key: a column of this table for `one`, of the target for
+ * `many`, or of the link table for `through`. `to` is the link table's foreign key to the target.
+ */
 export type Relation<DB, Name extends keyof DB> =
   | { one: TableName<DB>; by: ColumnName<DB, Name> }
   | { [It in TableName<DB>]: { many: It; by: ColumnName<DB, It>; through?: undefined } }[TableName<DB>]
@@ -42,24 +48,26 @@ export type Relation<DB, Name extends keyof DB> =
 export interface TableOptions<DB, Name extends keyof DB, RowSchema = Schema> {
   /** The column, or the columns, that name a row in a URL. They must be in `row`. */
   key: ColumnName<DB, Name> | readonly ColumnName<DB, Name>[]
-  /** The columns that clients may read. */
+  /** A schema of the columns that clients may read. */
   row: RowSchema
-  /** What messages call a row, as in "No such article". `'row'` by default. */
+  /** What messages call a row, as in "No such article". @default 'row' */
   rowName?: string
-  /** What POST and PUT take. Without it there are no such routes. */
+  /** A schema of the body of POST and PUT. Without it there are no such routes. */
   create?: Schema
-  /** What PATCH takes. Without it there is no such route. */
+  /** A schema of the body of PATCH. Without it there is no such route. */
   patch?: Schema
+  /** The columns that clients may filter, sort and search by, and the kind of paging. */
   list?: Pick<ListOptions<ColumnName<DB, Name>>, 'sort' | 'search' | 'paging'> & {
-    /** Columns, or those of a relation, such as `author.name`. */
+    /** Columns to filter by, including those of a relation, such as `author.name`. */
     readonly filter?: readonly (ColumnName<DB, Name> | `${string}.${string}`)[]
   }
+  /** Relations to other tables, by the name that `include` and nested URLs use. */
   relations?: Readonly<Record<string, Relation<DB, Name>>>
-  /** What is left out is denied. */
+  /** Who may read, create, update and delete which rows. An operation that is left out is denied. */
   policy?: { [Operation in 'read' | 'create' | 'update' | 'delete']?: Policy<DB, Name> }
   /** Columns that the server sets in a new row, whatever the body says. */
   onCreate?(caller: PolicyCaller | undefined): Updateable<DB[Name]>
-  /** The same for PUT and PATCH. */
+  /** Columns that the server sets on PUT and PATCH, whatever the body says. */
   onUpdate?(caller: PolicyCaller | undefined): Updateable<DB[Name]>
 }
 
@@ -117,7 +125,26 @@ const RELATIONS = option.custom(
   (it) => isObject(it) && Object.keys(it as object).every((name) => /^[a-z][A-Za-z\d]*$/.test(name)),
 )
 
-/** `const table = defineTable<DB>()`, where `DB` is the interface of your Kysely instance. */
+/**
+ * Gives a function that defines tables: their columns, relations and policies. `DB` is the interface of your
+ * Kysely instance.
+ *
+ * @example
+ * ```ts
+ * import type { Generated } from 'kysely'
+ * import { defineTable } from 'restful-kit/tables'
+ * import { z } from 'zod'
+ *
+ * const table = defineTable<{ notes: { id: Generated<number>; text: string } }>()
+ *
+ * const notes = table('notes', {
+ *   key: 'id',
+ *   row: z.object({ id: z.int(), text: z.string() }),
+ *   create: z.object({ text: z.string() }),
+ *   policy: { read: true, create: (_, caller) => caller !== undefined },
+ * })
+ * ```
+ */
 export function defineTable<DB>(): TableDefiner<DB> {
   return (name, given) => {
     const options = given as unknown as AnyOptions

@@ -4,12 +4,25 @@ import { Tables } from './module.js'
 import { type Rows, type RowsUser, rowsOf } from './rows/rows.js'
 
 /**
- * What `this.rows` is in a `TablePresenter`, for any other presenter or service. Call it where `inject` works.
+ * Gives any presenter or service a table's rows, as `this.rows` does in a `TablePresenter`. Call it where
+ * `inject` works.
  *
  * @example
- * private readonly articlesOf = injectRows(articles)
- * // In an action:
- * await this.articlesOf(this).get(id)
+ * ```ts
+ * import { GET, ResourcePresenter } from 'restful-kit'
+ * import { injectRows, type Table } from 'restful-kit/tables'
+ *
+ * declare const articles: Table<{ id: number; title: string }>
+ *
+ * class PreviewsPresenter extends ResourcePresenter {
+ *   private readonly articlesOf = injectRows(articles)
+ *
+ *   @GET('previews/<id>')
+ *   async read({ id }: { id: string }) {
+ *     return { title: (await this.articlesOf(this).get(id)).title }
+ *   }
+ * }
+ * ```
  */
 export function injectRows<Shown, Values>(
   definition: Table<Shown, Values>,

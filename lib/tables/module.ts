@@ -25,13 +25,13 @@ interface Connection {
 }
 
 export interface TablesOptions {
-  /** Your Kysely instance, or the key that it is bound to. It stays yours to destroy. */
+  /** Your Kysely instance, or the injection key that it is bound to. The module never destroys it. */
   db: Connection | InjectionKey<Connection>
   /** Each table that has a presenter, or that a relation leads to. */
   tables: readonly Table[]
-  /** The most relations in one path of `include`. 2 by default. */
+  /** The most relations in one path of `include`. @default 2 */
   maxDepth?: number
-  /** The most rows of an included list, for each parent. 20 by default. */
+  /** The most rows of an included list, for each parent. @default 20 */
   maxChildren?: number
 }
 
@@ -71,7 +71,22 @@ const OPTIONS = {
   maxChildren: option.count,
 }
 
-/** Connects table definitions to a database, for `modules`. Start-up checks them against it. */
+/**
+ * Connects table definitions to a database. Add it to the plugin's `modules`. Start-up checks the definitions
+ * against the database.
+ *
+ * @example
+ * ```ts
+ * import type { Kysely } from 'kysely'
+ * import type { RestfulOptions } from 'restful-kit'
+ * import { type Table, tablesModule } from 'restful-kit/tables'
+ *
+ * declare const db: Kysely<unknown>
+ * declare const notes: Table // from defineTable
+ *
+ * const modules: RestfulOptions['modules'] = [tablesModule({ db, tables: [notes] })]
+ * ```
+ */
 export function tablesModule(options: TablesOptions): Module {
   checkOptions('tablesModule', options, OPTIONS)
   const { db, tables, maxDepth = 2, maxChildren = 20 } = options

@@ -3,22 +3,41 @@ import type { InjectionKey } from '../core/di/token.js'
 import { isThenable } from '../core/runtime/maybe-promise.js'
 
 export interface SpyCall {
-  /** For a service that is itself a function, the name of its token. */
+  /** The method's name. For a service that is itself a function, the name of its token. */
   readonly method: string
   readonly args: unknown[]
-  /** For an async method, these are set once it has settled. */
+  /** What it returned. For an async method, this is set once the promise has resolved. */
   result?: unknown
+  /** What it threw, or what its promise rejected with. */
   error?: unknown
 }
 
-/** A module, for `overrides`, that records what is asked of one service. */
+/** A module, for `overrides`, that records the calls to one service. */
 export interface Spy extends Module {
   readonly calls: SpyCall[]
 }
 
 type Method = (...args: unknown[]) => unknown
 
-/** The service goes on working as it is bound, except for the methods that `fakes` replaces. */
+/**
+ * Records the calls to a service in a test. The service works as it is bound, except for the methods that
+ * `fakes` replaces.
+ *
+ * @example
+ * ```ts
+ * import type { RestfulOptions, Token } from 'restful-kit'
+ * import { createTestApp, spy } from 'restful-kit/testing'
+ *
+ * declare const options: RestfulOptions
+ * declare const Mailer: Token<{ send(to: string): Promise<void> }>
+ *
+ * const mailer = spy(Mailer, { send: async () => {} })
+ * const api = await createTestApp({ ...options, overrides: [mailer] })
+ * await api.post('/invitations', { email: 'ann@example.com' })
+ * console.log(mailer.calls)
+ * await api.close()
+ * ```
+ */
 export function spy<Value extends object>(key: InjectionKey<Value>, fakes: Partial<Value> = {}): Spy {
   const calls: SpyCall[] = []
   const record = (method: string, original: Method, owner: unknown, args: unknown[]): unknown => {

@@ -16,19 +16,33 @@ export type TestAppOptions = (
   | RestfulOptions
   | { /** Registers your API, in place of its options. */ plugin(app: FastifyInstance): unknown }
 ) & {
-  /** Modules and spies, or the body of a module. They beat every binding of the application. */
+  /** Modules and spies, or the body of a module. Their bindings replace the application's. @default [] */
   overrides?: Module | readonly Module[] | ((binder: Binder) => void)
 }
 
-/** Calls the API as a stranger, through the resource client. */
+/** An API under test. Its own `get`, `post` and so on make internal calls as an anonymous caller. */
 export interface TestApp extends ResourceClient, AsyncDisposable {
-  /** For `inject()` and `listen()`, where a test is about the wire. */
+  /** The Fastify instance. Use its `inject()` or `listen()` to test real HTTP requests. */
   readonly app: FastifyInstance
+  /** The same as `app.restful`. */
   readonly restful: Restful
-  /** Calls as if each process had let this identity in. Scopes and roles are still checked. */
+  /**
+   * Gives a client that every authentication process accepts as this identity. Scopes and roles are still
+   * checked.
+   *
+   * @example
+   * ```ts
+   * import type { TestApp } from 'restful-kit/testing'
+   *
+   * declare const api: TestApp
+   *
+   * const { status } = await api.as({ id: 'ann', roles: ['editor'] }).delete('/articles/7')
+   * ```
+   */
   as(identity: AppIdentity): ResourceClient
-  /** The typed client, with keys and values as they are on the wire. With an identity, it calls as `as` does. */
+  /** Gives the typed client, with keys and values as they are on the wire. An identity works as it does for `as`. */
   client<Api>(identity?: AppIdentity): ApiClient<Api>
+  /** Closes Fastify and the API's services. */
   close(): Promise<void>
 }
 
@@ -42,7 +56,22 @@ const LOGGER: FastifyBaseLogger = {
   child: () => LOGGER,
 }
 
-/** Starts an API for a test, without a socket. Close it afterwards. */
+/**
+ * Starts an API for a test, without a socket. Close it afterwards.
+ *
+ * @example
+ * ```ts
+ * import assert from 'node:assert/strict'
+ * import type { RestfulOptions } from 'restful-kit'
+ * import { createTestApp } from 'restful-kit/testing'
+ *
+ * declare const options: RestfulOptions
+ *
+ * const api = await createTestApp(options)
+ * assert.equal((await api.get('/notes')).status, 200)
+ * await api.close()
+ * ```
+ */
 export async function createTestApp({ overrides = [], ...options }: TestAppOptions): Promise<TestApp> {
   const app = Fastify({ forceCloseConnections: true, loggerInstance: LOGGER })
   app.decorate(OVERRIDES, typeof overrides === 'function' ? [defineModule(overrides)] : [overrides].flat())

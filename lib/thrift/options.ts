@@ -12,15 +12,15 @@ export interface ThriftConnection {
 export interface ThriftServerOptions {
   /** The presenters that it serves. Any other is a 404. */
   resources: readonly PresenterClass[]
-  /** 9090 by default. With 0 the system chooses one, which `app.thriftAddresses` then has. */
+  /** The TCP port. With 0 the system chooses one, which `app.thriftAddresses` then has. @default 9090 */
   port?: number
-  /** `127.0.0.1` by default. */
+  /** The address to listen on. @default '127.0.0.1' */
   host?: string
-  /** Who is calling; a stranger by default. A function is asked once for each connection. */
+  /** Who is calling. A function is called once for each connection. @default an anonymous caller */
   identity?:
     | AppIdentity
     | ((connection: ThriftConnection) => AppIdentity | undefined | Promise<AppIdentity | undefined>)
-  /** Bytes in a request, and in a response that is collected from a stream. 1 MiB by default. */
+  /** The most bytes in a request, and in a response that is collected from a stream. @default 1048576 (1 MiB) */
   maxMessageSize?: number
 }
 

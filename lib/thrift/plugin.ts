@@ -49,10 +49,20 @@ async function plugin(fastify: FastifyInstance, options: ThriftServerOptions): P
 }
 
 /**
- * Serves resources over Apache Thrift, on a port of its own. It needs the package `thrift`.
+ * A Fastify plugin that serves presenters over Apache Thrift, on a port of its own. It needs the package
+ * `thrift`.
  *
  * @example
+ * ```ts
+ * import type { FastifyInstance } from 'fastify'
+ * import type { ResourcePresenter } from 'restful-kit'
+ * import { thriftServer } from 'restful-kit/thrift'
+ *
+ * declare const app: FastifyInstance // with restful registered
+ * declare class NotesPresenter extends ResourcePresenter {}
+ *
  * await app.register(thriftServer, { resources: [NotesPresenter], port: 9090 })
+ * ```
  */
 export const thriftServer: FastifyPluginAsync<ThriftServerOptions> = fastifyPlugin(plugin, {
   name: 'restful-kit/thrift',

@@ -33,20 +33,23 @@ export interface Confirmation {
 }
 
 export interface AgentOptions {
+  /** The language model, such as `fromAiSdk` gives. */
   llm: LlmClient
-  /** Tools run as whoever this stands for: `this.client` in a presenter. */
+  /** The client that tools are called through, and so their caller. In a presenter, `this.client`. */
   client: ResourceClient
-  /** All that have `@Tool` by default. */
+  /** The tools that the model may call. @default every action that has `@Tool` */
   tools?: readonly ResourceTool[]
+  /** The system prompt. */
   system?: string
+  /** Earlier messages, from an agent's `history`. @default [] */
   history?: readonly Message[]
-  /** The most replies of the model in one run. 10 by default. */
+  /** The most replies of the model in one run. @default 10 */
   maxSteps?: number
-  /** How often the model is asked again after an error that has `isRetryable: true`. 2 by default. */
+  /** How often the model is asked again after an error that has `isRetryable: true`. @default 2 */
   maxRetries?: number
-  /** Asked before a `confirm` tool runs. Only `true` is a yes. */
+  /** Called before a tool with `confirm` runs. The tool runs only if this gives `true`. */
   confirm?: (confirmation: Confirmation) => MaybePromise<boolean>
-  /** Seconds that a stream waits for `answerConfirmation`. 120 by default. */
+  /** Seconds that a stream waits for `answerConfirmation`. @default 120 */
   confirmTimeout?: number
 }
 
@@ -91,7 +94,25 @@ const OPTIONS = {
   confirmTimeout: SECONDS,
 }
 
-/** One conversation, in which a model may call the API's tools. */
+/**
+ * One conversation, in which a language model may call the API's tools.
+ *
+ * @example
+ * ```ts
+ * import { POST, ResourcePresenter } from 'restful-kit'
+ * import { Agent, type LlmClient } from 'restful-kit/tools'
+ * import { z } from 'zod'
+ *
+ * declare const llm: LlmClient
+ *
+ * class ChatPresenter extends ResourcePresenter {
+ *   @POST('chat', { input: z.object({ prompt: z.string() }) })
+ *   chat({ prompt }: { prompt: string }) {
+ *     return new Agent({ llm, client: this.client }).run(prompt)
+ *   }
+ * }
+ * ```
+ */
 export class Agent {
   readonly #options: AgentOptions
   readonly #client: InnerClient
@@ -107,21 +128,29 @@ export class Agent {
     this.restore(options.history ?? [])
   }
 
-  /** A copy that fits JSON. Keep it on the server: whoever can change it can put words in the model's mouth. */
+  /**
+   * A copy of the messages, which can be stored as JSON. Keep it on the server: a client could forge replies
+   * and tool results.
+   */
   get history(): Message[] {
     return structuredClone(this.#messages)
   }
 
+  /** Replaces the messages with an earlier `history`. */
   restore(history: readonly Message[]): void {
     checkOptions('Agent', { history }, { history: required(HISTORY) })
     this.#messages = structuredClone([...history])
   }
 
+  /** Starts a new conversation. */
   reset(): void {
     this.restore([])
   }
 
-  /** Rejects if the model fails or the signal aborts. The history stays fit to go on from. */
+  /**
+   * Sends a prompt, runs the tools that the model calls, and gives its last reply. It rejects if the model
+   * fails or the signal aborts. The conversation can go on after that.
+   */
   run(
     prompt: string,
     { signal = new AbortController().signal }: { signal?: AbortSignal } = {},
@@ -129,7 +158,25 @@ export class Agent {
     return this.#converse(prompt, { signal })
   }
 
-  /** Ends in `completed` or `error`. An action can return it, to be sent as server-sent events. */
+  /**
+   * Like `run`, but gives events, of which the last is `completed` or `error`. An action can return it as
+   * server-sent events.
+   *
+   * @example
+   * ```ts
+   * import { Mime, POST, ResourcePresenter } from 'restful-kit'
+   * import { Agent, type LlmClient } from 'restful-kit/tools'
+   *
+   * declare const llm: LlmClient
+   *
+   * class SummaryPresenter extends ResourcePresenter {
+   *   @POST('summary', { produces: Mime.EVENTS, status: 200 })
+   *   create() {
+   *     return new Agent({ llm, client: this.client }).runStream('Summarize my notes')
+   *   }
+   * }
+   * ```
+   */
   runStream(prompt: string, options: { signal?: AbortSignal } = {}): AsyncIterableIterator<AgentEvent> {
     return eventStream<AgentEvent>(async (send, left) => {
       const signal = options.signal ? AbortSignal.any([options.signal, left]) : left

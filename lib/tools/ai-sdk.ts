@@ -16,7 +16,19 @@ export type AiSdkSettings = Omit<LanguageModelV3CallOptions, 'prompt' | 'tools' 
   reasoning?: 'provider-default' | 'none' | 'minimal' | 'low' | 'medium' | 'high' | 'xhigh' | 'max'
 }
 
-/** Takes a language model of any provider package of the AI SDK, at version 3 or 4 of its specification. */
+/**
+ * Adapts a language model of the AI SDK for `Agent`. It takes any provider package at version 3 or 4 of the
+ * SDK's specification.
+ *
+ * @example
+ * ```ts
+ * import { createOpenAICompatible } from '@ai-sdk/openai-compatible'
+ * import { fromAiSdk } from 'restful-kit/tools'
+ *
+ * const provider = createOpenAICompatible({ name: 'local', baseURL: 'http://localhost:8080/v1' })
+ * const llm = fromAiSdk(provider('my-model'), { temperature: 0 })
+ * ```
+ */
 export function fromAiSdk(model: LanguageModelV3 | AiSdkModelV4, settings: AiSdkSettings = {}): LlmClient {
   if (!['v3', 'v4'].includes(model?.specificationVersion)) {
     throw startupError(

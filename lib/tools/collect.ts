@@ -17,11 +17,14 @@ import { createTool, type ResourceTool } from './resource-tool.js'
 import { describeInput } from './tool-input.js'
 
 export interface ToolSelection {
-  /** Chooses these in place of what has `@Tool`: `'/articles/{id}'` for every method, or `'GET /articles/{id}'`. */
+  /**
+   * The actions to offer: `'/articles/{id}'` for every method, or `'GET /articles/{id}'`.
+   * @default those with `@Tool`
+   */
   uris?: readonly string[]
-  /** Describes the fields that neither the schema nor the action does. */
+  /** An ALPS profile. It describes the fields that neither the schema nor the action describes. */
   alps?: AlpsSource
-  /** Characters after which a result is cut. 20,000 by default. */
+  /** Characters after which a result is cut. @default 20000 */
   maxResultLength?: number
 }
 
@@ -29,7 +32,20 @@ export const TOOL_SELECTION: OptionChecks<ToolSelection> = { uris: TEXTS, alps: 
 
 const decorated = new WeakMap<Application, readonly ResourceTool[]>()
 
-/** The tools of `app.restful`, or of the API that a presenter's `client` belongs to. */
+/**
+ * Gives the tools of `app.restful`, or of the API that a presenter's `client` belongs to.
+ *
+ * @example
+ * ```ts
+ * import type { FastifyInstance } from 'fastify'
+ * import { collectTools } from 'restful-kit/tools'
+ *
+ * declare const app: FastifyInstance // with restful registered
+ *
+ * const tools = collectTools(app.restful, { uris: ['GET /articles/{id}'] })
+ * const result = await tools[0]?.call(app.restful.client, { id: '7' })
+ * ```
+ */
 export function collectTools(api: Restful | ResourceClient, selection?: ToolSelection): ResourceTool[] {
   const application = innerClientOf('client' in api ? api.client : api, 'collectTools()')
     .surroundings as Application

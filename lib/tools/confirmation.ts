@@ -10,8 +10,22 @@ const [ASKED, YES, NO] = ['asked', 'yes', 'no']
 const POLLING_PAUSE = 100
 
 /**
- * Answers a `confirmation_required` event, on any server that shares the store. False if the id is unknown,
- * has expired, has been answered, or was given to somebody else.
+ * Answers an agent's `confirmation_required` event, on any server that shares the store. It gives false if the
+ * id is unknown, has expired, has been answered, or belongs to another caller.
+ *
+ * @example
+ * ```ts
+ * import { POST, ResourcePresenter } from 'restful-kit'
+ * import { answerConfirmation } from 'restful-kit/tools'
+ * import { z } from 'zod'
+ *
+ * class ConfirmationsPresenter extends ResourcePresenter {
+ *   @POST('confirmations/<id>', { input: z.object({ approved: z.boolean() }) })
+ *   async answer({ id, approved }: { id: string; approved: boolean }) {
+ *     return { accepted: await answerConfirmation(this.client, id, approved) }
+ *   }
+ * }
+ * ```
  */
 export async function answerConfirmation(
   client: ResourceClient,

@@ -8,11 +8,11 @@ import { labelOf } from '../core/presenter/action-description.js'
 import { nameTools } from './names.js'
 
 export interface ToolOptions {
-  /** Such as `articles_read` by default. */
+  /** The tool's name. @default the presenter's and the action's, such as 'articles_read' */
   name?: string
-  /** The action's `summary` and `description` by default. */
+  /** Tells the model what the tool does. @default the action's `summary` and `description` */
   description?: string
-  /** It runs only after the user has said yes. */
+  /** The tool runs only after the user has confirmed the call. @default false */
   confirm?: boolean
   /** Shrinks a successful result, which it gets with its keys as the code spells them. */
   filter?(result: unknown): unknown
@@ -31,12 +31,41 @@ const OPTIONS = {
 const TOOLS = new Annotation<ToolOptions>('@Tool', { forActions: true, feature: checkTools })
 const EXCLUDED = new Annotation<true>('@Exclude', { forActions: true })
 
-/** Offers an action, or each action of a class, to language models. */
+/**
+ * Offers an action, or each action of a class, to language models: to an `Agent`, and to MCP clients.
+ *
+ * @example
+ * ```ts
+ * import { DELETE, ResourcePresenter } from 'restful-kit'
+ * import { Tool } from 'restful-kit/tools'
+ *
+ * class NotesPresenter extends ResourcePresenter {
+ *   @Tool({ confirm: true })
+ *   @DELETE('notes/<id>', { summary: 'Delete a note' })
+ *   remove() {}
+ * }
+ * ```
+ */
 export function Tool(options: ToolOptions = {}): ClassAnnotator & MethodAnnotator {
   return TOOLS.onClassOrMethod(options)
 }
 
-/** Keeps an action or a class from language models, whatever else chooses it. */
+/**
+ * Hides an action or a class from language models, even if `@Tool` or `uris` selects it.
+ *
+ * @example
+ * ```ts
+ * import { GET, ResourcePresenter } from 'restful-kit'
+ * import { Exclude, Tool } from 'restful-kit/tools'
+ *
+ * @Tool()
+ * class NotesPresenter extends ResourcePresenter {
+ *   @Exclude()
+ *   @GET('notes/export')
+ *   exportAll() {}
+ * }
+ * ```
+ */
 export function Exclude(): ClassAnnotator & MethodAnnotator {
   return EXCLUDED.onClassOrMethod(true)
 }

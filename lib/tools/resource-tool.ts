@@ -31,14 +31,15 @@ export interface ResourceTool {
   readonly description: string
   /** A JSON Schema for one object. */
   readonly inputSchema: DataRecord
+  /** MCP's hints, which follow from the action's HTTP method. */
   readonly annotations: {
     readonly readOnlyHint: boolean
     readonly destructiveHint: boolean
     readonly idempotentHint: boolean
   }
-  /** Whoever calls it has to ask the user first. `Agent` and the MCP server do. */
+  /** Whether the user has to confirm each call. `Agent` and the MCP server ask. `call` itself does not. */
   readonly confirm: boolean
-  /** Runs it as whoever `client` stands for. It never rejects: a failure is a result. */
+  /** Runs the action as the caller of `client`. A failure is a result with `isError`, and not a rejection. */
   call(client: ResourceClient, input: unknown, options?: Omit<CallOptions, 'params'>): Promise<ToolResult>
 }
 

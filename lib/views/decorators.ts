@@ -8,9 +8,12 @@ import type { LayoutProps } from './default-pages.js'
 import type { Component } from './preact.js'
 
 export interface TemplateOptions {
-  /** In place of the application's layout. `false` for none. */
+  /** The layout of this page, or `false` for none. @default the `layout` of the views plugin */
   layout?: Component<LayoutProps> | false
-  /** How far the state of `snapshot` components reaches from this page. `'isolated'` by default. */
+  /**
+   * Where `snapshot` state lasts: on this page, across `'url'` pages, in the session, or in a group of pages.
+   * @default 'isolated'
+   */
   snapshot?: 'isolated' | 'url' | 'session' | { group: string }
 }
 
@@ -39,7 +42,24 @@ const needsPlugin: Feature<BuiltInExtension> = (api) => ({
 export const TEMPLATES: Annotation<TemplateOptions & { template: Component | string | undefined }> =
   new Annotation('@Template', { forActions: true, feature: needsPlugin })
 
-/** Makes a page of an action, or of each of a class: by a component, by a file of the templates folder, or by convention. */
+/**
+ * Renders an action, or each action of a class, as an HTML page. Give it a component, the name of a file in
+ * the templates folder, or nothing to find the file by convention.
+ *
+ * @example
+ * ```tsx
+ * import { GET, ResourcePresenter } from 'restful-kit'
+ * import { Template } from 'restful-kit/views'
+ *
+ * class NotesPresenter extends ResourcePresenter {
+ *   @Template(({ text }: { text: string }) => <p>{text}</p>)
+ *   @GET('notes/<id>')
+ *   read() {
+ *     return { text: 'Buy milk' }
+ *   }
+ * }
+ * ```
+ */
 export function Template(
   template?: Component | string,
   options: TemplateOptions = {},

@@ -12,7 +12,7 @@ export interface ErrorPageProps {
   title: string
   message: string
   errors: readonly FieldError[]
-  /** For a 5xx: it leads to the log entry. */
+  /** For a 5xx: the id to look for in the log. */
   requestId: string | undefined
 }
 

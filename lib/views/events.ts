@@ -9,7 +9,23 @@ import { h, type Props } from './preact.js'
 const EVENT_FORM = 'restful-events'
 const ID_LENGTH = 12
 
-/** In an `onSubmit` handler: what was typed into the form, unchecked. */
+/**
+ * In an `onSubmit` handler, gives what was typed into the form. The values are not validated.
+ *
+ * @example
+ * ```tsx
+ * import { fc, useState, valuesOf } from 'restful-kit/views'
+ *
+ * const Greeting = fc(() => {
+ *   const [name, setName] = useState('')
+ *   return (
+ *     <form onSubmit={(event) => setName(String(valuesOf(event).name))}>
+ *       Hello {name} <input name="name" />
+ *     </form>
+ *   )
+ * }, 'greeting')
+ * ```
+ */
 export function valuesOf(event: unknown): DataRecord {
   return (event as { values: DataRecord }).values
 }

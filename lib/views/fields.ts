@@ -7,7 +7,21 @@ import { h, type Props } from './preact.js'
 const CONTROLS = ['input', 'textarea', 'select']
 const NEVER_REFILLED = ['password', 'file', 'hidden', 'submit', 'button', 'reset', 'image']
 
-/** Puts a field's messages here, and not right after its control. */
+/**
+ * Shows a field's validation messages at this place. Without it, they follow the field's control.
+ *
+ * @example
+ * ```tsx
+ * import { FieldMessage } from 'restful-kit/views'
+ *
+ * const NewNote = () => (
+ *   <form method="post">
+ *     <FieldMessage name="text" />
+ *     <input name="text" />
+ *   </form>
+ * )
+ * ```
+ */
 export function FieldMessage({ name }: { name: string }): ComponentChildren {
   const { failure } = currentScope('<FieldMessage>')
   failure?.placed.add(fieldOf(name))

@@ -13,21 +13,32 @@ import type { ErrorPageProps, LayoutProps } from './default-pages.js'
 import type { Component } from './preact.js'
 
 export interface ViewsOptions {
-  /** Signs cookies, CSRF tokens and snapshots. Of a list, the first signs and all are accepted. */
+  /**
+   * Signs cookies, CSRF tokens and snapshots. At least 32 characters. Of a list, the first signs and all are
+   * accepted.
+   */
   secret: Secret | readonly Secret[]
   /** The folder that templates are found in, by name or by convention. */
   templates?: URL | string
-  /** Has the first say on each action's template, at start-up. */
+  /**
+   * Chooses an action's template at start-up. It overrides `@Template` and the folder, unless it gives
+   * `undefined`.
+   */
   resolve?: (action: ActionDescription) => Component | undefined | Promise<Component | undefined>
+  /** The component around every page. @default `_layout` in the templates folder, or else a bare HTML document */
   layout?: Component<LayoutProps>
+  /** The page for errors. @default `_error` in the templates folder, or else a plain page */
   errorPage?: Component<ErrorPageProps>
   /** The path that a browser is sent to in place of a 401. */
   login?: string
-  /** Seconds that session state is kept after its last change. A day by default. */
+  /** Seconds that session state is kept after its last change. @default 86400 */
   ttl?: number
-  /** For pages that have none yet. `false` for none. */
+  /**
+   * The `Content-Security-Policy` of pages that have none yet, or `false` for none.
+   * @default "script-src 'self'; object-src 'none'; base-uri 'none'; frame-ancestors 'self'"
+   */
   contentSecurityPolicy?: string | false
-  /** Where the script is served. `/_views.js` by default. */
+  /** Where the script that sends events is served. @default '/_views.js' */
   scriptPath?: string
 }
 

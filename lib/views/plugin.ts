@@ -52,5 +52,19 @@ async function plugin(fastify: FastifyInstance, options: ViewsOptions): Promise<
   )
 }
 
-/** Renders resources as HTML: `await app.register(views, { secret })`. It needs `preact` and `preact-render-to-string`. */
+/**
+ * A Fastify plugin that renders resources as HTML pages. It needs the packages `preact` and
+ * `preact-render-to-string`.
+ *
+ * @example
+ * ```ts
+ * import type { FastifyInstance } from 'fastify'
+ * import { views } from 'restful-kit/views'
+ *
+ * declare const app: FastifyInstance // with restful registered
+ * declare const secret: string // at least 32 random characters
+ *
+ * await app.register(views, { secret, templates: new URL('templates', import.meta.url) })
+ * ```
+ */
 export const views: FastifyPluginAsync<ViewsOptions> = fastifyPlugin(plugin, { name: 'restful-kit/views' })

@@ -22,6 +22,19 @@ export interface ResourceFacts {
   readonly identity: AppCaller | undefined
 }
 
+/**
+ * In a component, gives the status, headers, links and caller of the resource that is being rendered.
+ *
+ * @example
+ * ```tsx
+ * import { useResource } from 'restful-kit/views'
+ *
+ * function NextPage() {
+ *   const { links } = useResource()
+ *   return links.next ? <a href={links.next}>Next</a> : null
+ * }
+ * ```
+ */
 export function useResource(): ResourceFacts {
   const { resource, pass } = currentScope('useResource()')
   const { status, headers, links, exchange } = resource
@@ -43,7 +56,21 @@ function withSnapshot(href: string, { page, carrying }: Pass): string {
   return url
 }
 
-/** An embedded resource, by its own template. `item` is the index of the row that it belongs to, in a list. */
+/**
+ * Renders an embed with its own template. In a list, `item` is the index of the row that the embed belongs to.
+ *
+ * @example
+ * ```tsx
+ * import { Embedded } from 'restful-kit/views'
+ *
+ * const Article = ({ title }: { title: string }) => (
+ *   <article>
+ *     <h1>{title}</h1>
+ *     <Embedded rel="author" />
+ *   </article>
+ * )
+ * ```
+ */
 export function Embedded({ rel, item }: { rel: string; item?: number }): ComponentChildren {
   const scope = currentScope('<Embedded>')
   return scope.resource.embedded

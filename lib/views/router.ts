@@ -9,9 +9,10 @@ import { currentScope, isRendering } from './pass.js'
 export interface Router {
   /** The page's path and query. */
   readonly currentUrl: string
-  /** Those of its mask. */
+  /** The parameters of the page's mask. */
   readonly params: Readonly<Record<string, string | undefined>>
   readonly query: URLSearchParams
+  /** The address of a target. */
   url(target: string, params?: LinkParams): string
   /** Whether the page is that action's, with these values among its parameters or in its query. */
   isActive(target: string, params?: LinkParams): boolean
@@ -19,6 +20,18 @@ export interface Router {
   navigate(target: string, params?: LinkParams): void
 }
 
+/**
+ * In a component, gives the page's address, and builds links to other actions.
+ *
+ * @example
+ * ```tsx
+ * import { useRouter } from 'restful-kit/views'
+ *
+ * function NoteLink({ id }: { id: number }) {
+ *   return <a href={useRouter().url('Notes:read', { id })}>Open</a>
+ * }
+ * ```
+ */
 export function useRouter(): Router {
   const { pass } = currentScope('useRouter()')
   const { page } = pass

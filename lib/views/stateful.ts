@@ -12,7 +12,20 @@ import { scoped } from './tree.js'
 type ComponentClass<Given> = new () => { render(props: Given): ComponentChildren }
 type SetState<Value> = (next: Value | ((old: Value) => Value)) => void
 
-/** Gives a component state and handlers. State is kept by `key` and by the keys around it, on every page. */
+/**
+ * Gives a component state and event handlers, which run on the server. Its state is found by `key` and by the
+ * keys of the elements around it, on every page. `storage` is `'session'` by default.
+ *
+ * @example
+ * ```tsx
+ * import { fc, useState } from 'restful-kit/views'
+ *
+ * const Counter = fc(() => {
+ *   const [count, setCount] = useState(0)
+ *   return <button onClick={() => setCount(count + 1)}>Clicked {count} times</button>
+ * }, 'counter')
+ * ```
+ */
 export function fc<Given = object>(
   component: Component<Given> | ComponentClass<Given>,
   key: string,
@@ -42,7 +55,20 @@ function hashOfProps({ children: _, ...props }: Props): string {
   return hashOf(inspect(props, { depth: 2, maxArrayLength: 10 })).slice(0, 6)
 }
 
-/** A value that handlers may change. It is kept as JSON. */
+/**
+ * In a component made by `fc`, gives a value and a function by which handlers change it. The value is kept as
+ * JSON.
+ *
+ * @example
+ * ```tsx
+ * import { fc, useState } from 'restful-kit/views'
+ *
+ * const Switch = fc(() => {
+ *   const [isOn, setOn] = useState(false)
+ *   return <button onClick={() => setOn((old) => !old)}>{isOn ? 'On' : 'Off'}</button>
+ * }, 'switch')
+ * ```
+ */
 export function useState<Value>(initial: Value): [Value, SetState<Value>] {
   const { instance, pass } = currentScope('useState()')
   if (!instance) throw new TypeError('useState() needs a component made by fc() around it')

@@ -8,12 +8,34 @@ import { actionsOf } from './table-actions.js'
 
 /** What `TablePresenter` adds. A relation has the same actions, with its name at their end: `actionReadComments`. */
 export declare abstract class TableActions<Shown, Values> extends ResourcePresenter {
-  /** The table's rows, for this caller and under the policy. */
+  /**
+   * The table's rows, for this caller and under the table's policy. Use it in actions of your own.
+   *
+   * @example
+   * ```ts
+   * import { POST } from 'restful-kit'
+   * import { type Table, TablePresenter } from 'restful-kit/tables'
+   *
+   * declare const articles: Table<{ id: number; status: string }, { status?: string }>
+   *
+   * class ArticlesPresenter extends TablePresenter(articles) {
+   *   @POST('articles/<id>/publication')
+   *   publish({ id }: { id: string }) {
+   *     return this.rows.patch(id, { status: 'published' })
+   *   }
+   * }
+   * ```
+   */
   get rows(): Rows<Shown, Values>
+  /** GET: one row, or without an `id` a page of rows. */
   actionRead(params: { id?: string }): Promise<unknown>
+  /** POST: adds a row. */
   actionCreate(input: Row): Promise<unknown>
+  /** PUT: replaces a row. */
   actionUpdate(input: Row): Promise<unknown>
+  /** PATCH: changes the columns that are sent. */
   actionPatch(input: Row): Promise<unknown>
+  /** DELETE: deletes a row. */
   actionDelete(params: { id: string }): Promise<unknown>
   // biome-ignore lint/suspicious/noExplicitAny: each action of a subclass has to fit it
   [ofRelation: `action${string}`]: (argument: any) => unknown
@@ -21,7 +43,25 @@ export declare abstract class TableActions<Shown, Values> extends ResourcePresen
 
 export type TablePresenterClass<Shown = Row, Values = Row> = new () => TableActions<Shown, Values>
 
-/** A base class with a table's actions, for a `CrudRoute` to reach. Each of its writes is one transaction. */
+/**
+ * Makes a base class with a table's read and write actions, which a `CrudRoute` serves. Each write is one
+ * transaction.
+ *
+ * @example
+ * ```ts
+ * import { CrudRoute, type RestfulOptions } from 'restful-kit'
+ * import { type Table, TablePresenter } from 'restful-kit/tables'
+ *
+ * declare const articles: Table // from defineTable, and listed in tablesModule
+ *
+ * class ArticlesPresenter extends TablePresenter(articles) {}
+ *
+ * const options: RestfulOptions = {
+ *   presenters: [ArticlesPresenter],
+ *   routes: [new CrudRoute('<presenter>[/<id>]')],
+ * }
+ * ```
+ */
 export function TablePresenter<Shown, Values>(
   definition: Table<Shown, Values>,
 ): TablePresenterClass<Shown, Values> {

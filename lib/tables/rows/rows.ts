@@ -19,16 +19,19 @@ export interface Rows<Shown = Row, Values = Row> {
   stream(): AsyncIterable<Partial<Shown>>
   /** One row, with the `fields` and `include` that the request asks for, on a route with the `list` option. */
   show(id: RowId): Promise<Partial<Shown>>
+  /** One row, whatever the request's query says. */
   get(id: RowId): Promise<Shown>
+  /** Adds a row. The table's `onCreate` columns override those that are given. */
   create(values: Values): Promise<Shown | undefined>
   /** As PUT: a column of the `create` schema that is not given goes back to its default. */
   update(id: RowId, values: Values): Promise<Shown | undefined>
   /** Changes only the columns that are given. They need not be in any schema. */
   patch(id: RowId, values: Values): Promise<Shown | undefined>
+  /** Deletes a row. */
   delete(id: RowId): Promise<void>
 }
 
-/** Whose rows they are. A presenter fits. */
+/** The caller whose policy applies, and its request. A presenter fits this type. */
 export interface RowsUser {
   readonly identity: Caller
   /** Only `list`, `stream` and `show` need it. */

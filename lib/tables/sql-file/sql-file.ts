@@ -15,7 +15,7 @@ export interface SqlFileOptions<Input, Result> {
   input?: Input
   /** Declares and checks the columns of a row. Without it, rows are as the driver gives them. */
   row?: Result
-  /** All the tables that it reads or changes, as the database spells them, for the cache. By default, any table. */
+  /** For the cache: the tables that it reads or changes, as the database spells them. @default any table */
   tables?: readonly string[]
 }
 
@@ -29,18 +29,25 @@ type Arguments<Input> = Record<never, never> extends Input ? [db: Db, input?: In
 /** A statement from a file. Calling it is the same as `list`. */
 export interface SqlFile<Input, Result> {
   (...args: Arguments<Input>): Promise<Result[]>
+  /** Gives all the rows. */
   list(...args: Arguments<Input>): Promise<Result[]>
-  /** `undefined` if there is none. Several are an error. */
+  /** Gives the only row, or `undefined` if there is none. It throws if there are several. */
   one(...args: Arguments<Input>): Promise<Result | undefined>
-  /** Given the presenter's `requestFilter`, it follows `limit` and `offset`, and sets the paging headers. */
+  /**
+   * Gives one page. With a presenter's `requestFilter`, it follows `limit` and `offset`, and sets the paging
+   * headers.
+   */
   page(
     db: Db,
     input: Input,
     paging: RequestFilter | { limit: number; offset?: number },
   ): Promise<{ rows: Result[]; total: number }>
-  /** It holds a connection until it ends. */
+  /** Gives the rows one by one. It keeps a connection until the loop ends. */
   stream(...args: Arguments<Input>): AsyncGenerator<Result>
-  /** `rows` are those of a RETURNING clause, and `insertId` is MySQL's and SQLite's. */
+  /**
+   * Runs a statement that changes rows. `rows` come from a RETURNING clause. Only MySQL and SQLite give
+   * `insertId`.
+   */
   write(...args: Arguments<Input>): Promise<{ count: number; rows: Result[]; insertId?: bigint }>
 }
 
@@ -59,11 +66,23 @@ const CHANGES = /\b(?:insert\s+into|replace\s+into|merge\s+into|delete\s+from|(?
 const STREAM_CHUNK = 500
 
 /**
- * A typed function from a file of plain SQL with `:name` parameters. No table's policy applies to it.
+ * Makes a typed function from a file of plain SQL with `:name` parameters. No table's policy applies to it.
  *
  * @example
- * const sales = sqlFile(new URL('sales.sql', import.meta.url), { input: Period, row: Sale })
- * const rows = await sales(db, { since })
+ * ```ts
+ * import type { Kysely } from 'kysely'
+ * import { sqlFile } from 'restful-kit/tables'
+ * import { z } from 'zod'
+ *
+ * declare const db: Kysely<unknown>
+ *
+ * // titles.sql: select title from articles where status = :status
+ * const titles = sqlFile(new URL('titles.sql', import.meta.url), {
+ *   input: z.object({ status: z.string() }),
+ *   row: z.object({ title: z.string() }),
+ * })
+ * const rows = await titles(db, { status: 'published' })
+ * ```
  */
 export function sqlFile<
   Input extends Schema | undefined = undefined,
