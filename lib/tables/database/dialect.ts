@@ -20,8 +20,18 @@ export type Dialect = 'postgres' | 'mysql' | 'sqlite'
 export const TRUE = sql<boolean>`(1 = 1)`
 export const FALSE = sql<boolean>`(1 = 0)`
 
-/** By the SQL that it writes, since a bundler may rename its classes. */
+// By adapter, which an instance shares with its transactions.
+const dialects = new WeakMap<object, Dialect>()
+
 export function dialectOf(db: AnyKysely): Dialect {
+  const { adapter } = db.getExecutor()
+  const dialect = dialects.get(adapter) ?? probeDialect(db)
+  dialects.set(adapter, dialect)
+  return dialect
+}
+
+// By the SQL that it writes, since a bundler may rename Kysely's classes.
+function probeDialect(db: AnyKysely): Dialect {
   const probe = sql`${sql.id('a')}${1}`.compile(db).sql.toLowerCase()
   const dialect = ({ '"a"$1': 'postgres', '`a`?': 'mysql', '"a"?': 'sqlite' } as const)[probe]
   if (dialect) return dialect

@@ -2,12 +2,13 @@ import type { CompiledQuery, QueryResult } from 'kysely'
 import type { AnyKysely } from '../database/dialect.js'
 import { explained } from '../database/faults.js'
 import type { Row } from '../definition.js'
+import type { Traits } from './traits.js'
 
 /** A statement with its values. */
 export interface Prepared {
   readonly db: AnyKysely
-  readonly outline: string
-  readonly purpose: 'read' | 'write' | 'delete'
+  readonly traits: Traits
+  readonly purpose: Traits['purpose']
   compile(wrap?: (text: string) => string): CompiledQuery<Row>
 }
 
@@ -35,7 +36,7 @@ export async function readPage(
 ): Promise<{ rows: Row[]; total: number }> {
   if (![limit, offset].every((it) => Number.isSafeInteger(it) && it >= 0))
     throw new TypeError('The limit and the offset of a page are whole numbers')
-  if (prepared.purpose !== 'read' || /\b(?:limit|offset|fetch)\s+[^()]*$/.test(prepared.outline))
+  if (prepared.purpose !== 'read' || prepared.traits.hasLimit)
     throw new Error(`To be paged, the ${name} has to be a SELECT without a LIMIT of its own`)
   const { rows } = await execute(prepared, (text) => `${text} limit ${limit} offset ${offset}`)
   if (rows.length < limit && (rows.length > 0 || offset === 0)) return { rows, total: offset + rows.length }

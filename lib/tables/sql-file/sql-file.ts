@@ -61,8 +61,6 @@ type Typed<Of, Side extends 'input' | 'output'> = Of extends { '~standard': { ty
 
 const SCHEMA = option.custom('a schema of an object', (it) => Object(it) === it)
 const OPTIONS = { input: SCHEMA, row: SCHEMA, tables: option.texts }
-const READS = /^[\s(]*(?:select|with|values|table)\b/
-const CHANGES = /\b(?:insert\s+into|replace\s+into|merge\s+into|delete\s+from|(?<!\b(?:for|key)\s+)update)\b/
 const STREAM_CHUNK = 500
 
 /**
@@ -103,16 +101,16 @@ export function sqlFile<
       throw new TypeError(`The ${name} takes a Kysely instance first, and then its input`)
     const dialect = dialectOf(db)
     const statement = statementFor(dialect)
-    const { outline } = statement
+    const { traits } = statement
     const bound = bind(statement, input ? await input.run(values) : {}, dialect)
-    const isRead = !isWrite && READS.test(outline) && !CHANGES.test(outline)
-    // Any of these may cascade to a table that was not named.
-    const mayCascade = /\b(?:delete|truncate|replace\s+into)\b/.test(outline)
-    const effects = { isRead, tables: mayCascade && !isRead ? undefined : options.tables }
+    // `write()` may run a SELECT that calls a function which changes rows.
+    const purpose = isWrite && traits.purpose === 'read' ? 'write' : traits.purpose
+    const isRead = purpose === 'read'
+    const effects = { isRead, tables: traits.mayCascade && !isRead ? undefined : options.tables }
     return {
       db,
-      outline,
-      purpose: isRead ? 'read' : outline.startsWith('delete') ? 'delete' : 'write',
+      traits,
+      purpose,
       compile(wrap = (text) => text) {
         const raw = CompiledQuery.raw(wrap(bound.text), [...bound.values])
         // Kysely streams from SQLite only what it knows for a SELECT.
@@ -152,7 +150,7 @@ export function sqlFile<
       const { rows, numAffectedRows, insertId } = await execute(prepared)
       const count = Number(numAffectedRows ?? rows.length)
       // SQLite gives the id of the connection's last insert, whichever statement that was.
-      const hasInserted = count > 0 && /^(?:insert|replace)\b(?!.*\bdo\s+update\b)/s.test(prepared.outline)
+      const hasInserted = count > 0 && prepared.traits.onlyInserts
       return { count, rows: await checked(rows), insertId: hasInserted ? insertId : undefined }
     },
   }

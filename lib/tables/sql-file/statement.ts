@@ -1,4 +1,5 @@
 import type { Dialect } from '../database/dialect.js'
+import { type Traits, traitsOf } from './traits.js'
 
 export interface Parameter {
   readonly name: string
@@ -11,8 +12,7 @@ export interface Parameter {
 /** One statement of a file, without its comments. */
 export interface Statement {
   readonly parts: readonly (string | Parameter)[]
-  /** Its words in lower case, with nothing of its strings and quoted names. */
-  readonly outline: string
+  readonly traits: Traits
 }
 
 /** Stands for a question mark in a string of MySQL's, whose driver may take it for a placeholder. */
@@ -79,7 +79,7 @@ export function readStatement(text: string, dialect: Dialect): Statement {
   outline = outline.replace(/[\s;]+$/, '').trim()
   if (outline === '') throw new SyntaxError('is empty')
   if (outline.includes(';')) throw new SyntaxError('has several statements. Give each a file of its own')
-  return { parts: withOperators([...parts, pending]), outline }
+  return { parts: withOperators([...parts, pending]), traits: traitsOf(outline) }
 }
 
 // PostgreSQL's comments nest.
