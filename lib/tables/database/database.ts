@@ -4,9 +4,10 @@ import { addCacheTags } from '../../cache/index.js'
 import type { Call } from '../../extension/index.js'
 import { type AnyKysely, type Dialect, dialectOf } from './dialect.js'
 import { noteUnreachable } from './faults.js'
+import { type BeforeQuery, observedConnection } from './observed-connection.js'
 import { Statements } from './statements.js'
 import { tagsOfRead, tagsOfWrite } from './table-tags.js'
-import { type Consumer, type Provide, takeOver, withMethods } from './takeover.js'
+import { type Consumer, type Provide, takeOver } from './takeover.js'
 import { type Observer, type Step, Transaction, Turns } from './transaction.js'
 
 interface Scope {
@@ -133,26 +134,21 @@ export class Database {
     }
     return this.#connectObserved(provide, (connection, observe) => {
       const scope: Scope = { ...this.#scopes.getStore(), foreign: undefined }
-      return this.#scopes.run(scope, consumer, this.#watched(connection, observe, scope))
+      const track = this.#transactionTracker(connection, observe, scope)
+      return this.#scopes.run(scope, consumer, observedConnection(connection, observe, track))
     })
   }
 
-  /** It tells the scope of a transaction that the user begins on it. */
-  #watched(connection: DatabaseConnection, observe: Observer, scope: Scope): DatabaseConnection {
-    const pass = (method: keyof DatabaseConnection, query: CompiledQuery, options: unknown[]): unknown => {
-      observe(query)
-      return Reflect.apply(connection[method] as () => unknown, connection, [query, ...options])
+  /** Keeps the scope in step with the user's BEGIN, COMMIT and ROLLBACK on this connection. */
+  #transactionTracker(connection: DatabaseConnection, observe: Observer, scope: Scope): BeforeQuery {
+    return ({ sql }) => {
+      if (/^(?:begin|start transaction)/i.test(sql))
+        scope.foreign = new Turns(Transaction.begunOn(connection, this.dialect, observe))
+      // The queries that have joined the transaction must finish before it ends.
+      else if (/^(?:commit|rollback)$/i.test(sql) && scope.foreign)
+        return Promise.resolve(scope.foreign.close())
+      return undefined
     }
-    return withMethods(connection, {
-      streamQuery: (query: CompiledQuery, ...options: unknown[]) => pass('streamQuery', query, options),
-      executeQuery: (query: CompiledQuery, ...options: unknown[]): unknown => {
-        if (/^(?:begin|start transaction)/i.test(query.sql))
-          scope.foreign = new Turns(Transaction.begunOn(connection, this.dialect, observe))
-        else if (/^(?:commit|rollback)$/i.test(query.sql) && scope.foreign)
-          return Promise.resolve(scope.foreign.close()).then(() => pass('executeQuery', query, options))
-        return pass('executeQuery', query, options)
-      },
-    })
   }
 
   // A connection is given back only after its transaction has ended, which is the moment to invalidate.
