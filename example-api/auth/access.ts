@@ -11,7 +11,7 @@ import type { Secrets } from './secrets.js'
 
 const SCOPES = ['read', 'write']
 
-/** Lets strangers in, and knows those who send credentials. */
+/** Allows anonymous callers, and identifies those who send credentials. */
 export const ANY_READER = [
   OAuth2Authentication,
   SignatureAuthentication,

@@ -26,7 +26,7 @@ export class AdminPresenter extends ResourcePresenter {
     return this.articles.newestFirst(page)
   }
 
-  // The login's cookie is sent only under /admin, so the API would take the editor for a stranger.
+  // The login's cookie is sent only under /admin, so the API would take the editor for an anonymous caller.
   @GET('articles/<id \\d+>', { summary: 'Read an article or a draft, from the admin page' })
   read({ id }: { id: string }): Promise<Article> {
     return this.rowsOf(this).get(id)

@@ -35,17 +35,17 @@ export interface Stamp {
 }
 
 /**
- * An invalidation only stamps its tags, so it costs the same for any number of entries. An entry counts while
+ * An invalidation only stamps its tags, so it costs the same for any number of entries. An entry is valid while
  * none of its tags has a stamp later than the one taken before its action began.
  */
 export interface Backend {
-  /** Only an entry that still counts. */
+  /** Gives only an entry that is still valid. */
   find(key: string): MaybePromise<Entry | undefined>
   /** `undefined` while the backend cannot be trusted. */
   now(): MaybePromise<Stamp | undefined>
   /** False if it was outdated before it was made. */
   save(key: string, entry: Entry, begun: Stamp, sources: readonly Entry[]): MaybePromise<boolean>
-  /** For a backend whose clock moves before its tags do: whether an entry that it has saved still counts. */
+  /** For a backend whose clock moves before its tags do: whether an entry that it has saved is still valid. */
   isCurrent?(entry: Entry): Promise<boolean>
   /** Never fails. */
   invalidate(tags: readonly string[]): MaybePromise<void>

@@ -2,10 +2,10 @@ import type { Api } from '../extension/index.js'
 import { MemoryStore, type Store } from '../index.js'
 
 import type { Backend } from './backend.js'
-import { CdnLink } from './cdn.js'
-import { Flights } from './flights.js'
+import { CdnClient } from './cdn.js'
 import { MemoryBackend } from './memory-backend.js'
 import { CacheSettings } from './options.js'
+import { PendingReads } from './pending-reads.js'
 import { ResourceTags } from './resource-tags.js'
 import { StoreBackend } from './store-backend.js'
 
@@ -18,8 +18,8 @@ export class Cache {
   readonly backend: Backend
   readonly version: string
   readonly tags: ResourceTags
-  readonly cdn: CdnLink
-  readonly flights: Flights = new Flights()
+  readonly cdn: CdnClient
+  readonly pendingReads: PendingReads = new PendingReads()
   /** The cache of an API, if that has one. */
   readonly ofApi: (api: Api) => Cache | undefined
 
@@ -34,7 +34,7 @@ export class Cache {
     this.version = version
     this.tags = new ResourceTags(api)
     this.ofApi = ofApi
-    this.cdn = new CdnLink(options, log)
+    this.cdn = new CdnClient(options, log)
   }
 
   /** The CDN comes second, or it could fetch the old entry again. */

@@ -14,7 +14,7 @@ import type { Cache } from './cache.js'
 import { compute, computeTags } from './computed.js'
 import { Dependencies, noteRead, type Read } from './dependencies.js'
 import type { CacheableOptions } from './options.js'
-import { addedHeaders, forbidsKeeping, hostVariantOf } from './own-headers.js'
+import { addedHeaders, forbidsCaching, varyKeyOf } from './own-headers.js'
 import { etagOf, isRepeatable, stateOf } from './validators.js'
 import type { Warn } from './warnings.js'
 import { isInsideWrite } from './writes.js'
@@ -22,15 +22,15 @@ import { isInsideWrite } from './writes.js'
 type Next = () => Outcome | PromiseLike<Outcome>
 type FrozenPart = Pick<Outcome, 'data' | 'links' | 'embeds'> & { fixedType: string | undefined }
 
-interface Setting {
+interface Context {
   readonly cache: Cache
   readonly options: CacheableOptions
   readonly warn: Warn
   /** What the keys of its entries start with. */
-  readonly stem: string
+  readonly keyPrefix: string
 }
 
-const USUAL_TTL = 3600
+const DEFAULT_TTL = 3600
 const NO_TAGS: readonly string[] = []
 
 /** Answers a `@Cacheable` action from the cache, or runs it and keeps what it gives. */
@@ -40,11 +40,16 @@ export function cachedReads(
   options: CacheableOptions,
   warn: Warn,
 ): ActionExtension {
-  const setting = { cache, options, warn, stem: `${cache.version}\n${action.presenter}:${action.action}` }
+  const context = {
+    cache,
+    options,
+    warn,
+    keyPrefix: `${cache.version}\n${action.presenter}:${action.action}`,
+  }
   return {
     order: 100,
     tracksSubcalls: true,
-    wrap: (call, next) => new CachedRead(call, next, setting).answer(),
+    wrap: (call, next) => new CachedRead(call, next, context).answer(),
   }
 }
 
@@ -52,26 +57,26 @@ export function cachedReads(
 class CachedRead {
   readonly #call: Call
   readonly #next: Next
-  readonly #setting: Setting
+  readonly #context: Context
   readonly #caller: string | undefined
   readonly #needsData: boolean
   readonly #key: string
 
-  constructor(call: Call, next: Next, setting: Setting) {
+  constructor(call: Call, next: Next, context: Context) {
     const { request, bound, format, needsData } = call
     this.#call = call
     this.#next = next
-    this.#setting = setting
+    this.#context = context
     this.#caller = call.caller.exactKey
     this.#needsData = needsData
     // Only the URL, which comes last, can hold a line break.
-    this.#key = `${setting.stem}\n${format} ${needsData}\n${request.language}\n${this.#caller}\n${hostVariantOf(call)}\n${bound ? freeze(bound) : ''}\n${call.origin}\n${request.url}`
+    this.#key = `${context.keyPrefix}\n${format} ${needsData}\n${request.language}\n${this.#caller}\n${varyKeyOf(call)}\n${bound ? freeze(bound) : ''}\n${call.origin}\n${request.url}`
   }
 
   answer(): Partial<Outcome> | PromiseLike<Partial<Outcome>> {
-    const { cache, warn } = this.#setting
+    const { cache, warn } = this.#context
     if (this.#caller === undefined)
-      warn('Answers are not cached for an identity that holds a function or a promise, or is very large')
+      warn('Responses are not cached for an identity that holds a function or a promise, or is very large')
     if (this.#caller === undefined || (this.#call.isInternal && isInsideWrite(this.#call)))
       return this.#bypass()
     return andThen(cache.backend.find(this.#key), (found) => {
@@ -87,14 +92,14 @@ class CachedRead {
   }
 
   async #miss(stale: Entry | undefined): Promise<Partial<Outcome>> {
-    const { backend, flights } = this.#setting.cache
+    const { backend, pendingReads } = this.#context.cache
     const begun = await backend.now()
     if (!begun) return this.#bypass()
-    const landing = flights.join(this.#key, begun, this.#call)
-    const shared = landing && (stale ?? (await this.#ifCurrent(await landing)))
+    const pending = pendingReads.join(this.#key, begun, this.#call)
+    const shared = pending && (stale ?? (await this.#ifCurrent(await pending)))
     if (shared) return this.#answerFrom(shared, shared === stale ? 'stale' : 'hit')
 
-    const land = flights.lead(this.#key, begun, this.#call)
+    const finish = pendingReads.lead(this.#key, begun, this.#call)
     const lead = async (): Promise<{ outcome: Outcome; read: Read }> => {
       let entry: Entry | undefined
       try {
@@ -102,7 +107,7 @@ class CachedRead {
         entry = made.read.entry
         return made
       } finally {
-        land(entry)
+        finish(entry)
       }
     }
     if (stale) {
@@ -116,14 +121,14 @@ class CachedRead {
 
   /** Without a stamp, what the action gives is not kept. */
   async #run(begun: Stamp | undefined): Promise<{ outcome: Outcome; read: Read }> {
-    const { cache, options, warn } = this.#setting
+    const { cache, options, warn } = this.#context
     const madeAt = Date.now()
     const made = await this.#next()
     const { run, data } = made
     const read = { entry: undefined, tags: NO_TAGS, data, state: '', isShared: this.#caller === '' }
     if (made.error || !run) return { outcome: made, read }
 
-    const ttl = compute(options.ttl ?? USUAL_TTL, run)
+    const ttl = compute(options.ttl ?? DEFAULT_TTL, run)
     if (!Number.isFinite(ttl)) throw new TypeError(`A cache's ttl is a number of seconds, not ${ttl}`)
     read.tags = computeTags(options.tags, run, warn)
     read.state = stateOf(data)
@@ -147,18 +152,18 @@ class CachedRead {
     madeAt: number,
     ttl: number,
   ): Entry | undefined {
-    const [call, { cache, options }] = [this.#call, this.#setting]
+    const [call, { cache, options }] = [this.#call, this.#context]
     const { status, headers, run } = outcome
     const freshUntil = Math.min(Date.now() + ttl * 1000, sources.freshUntil)
-    const isKeepable =
+    const isCacheable =
       status < 300 &&
       status !== 206 &&
       state !== '' &&
       !sources.isUntracked &&
       // Through Fastify's reply it may have set a cookie that is added only later.
       !run?.usedReply &&
-      !forbidsKeeping(headers, call, isShared)
-    if (!isKeepable || freshUntil <= Date.now()) return undefined
+      !forbidsCaching(headers, call, isShared)
+    if (!isCacheable || freshUntil <= Date.now()) return undefined
 
     return this.#ifUsable({
       status,
@@ -183,10 +188,10 @@ class CachedRead {
     return { ...draft, status, headers: addedHeaders(headers, this.#call), bytes }
   }
 
-  #answerFrom(entry: Entry, verdict: string): Partial<Outcome> {
+  #answerFrom(entry: Entry, cacheStatus: string): Partial<Outcome> {
     const { status, headers, bytes, state } = entry
     const part = bytes ? undefined : thaw<FrozenPart>(entry.part as string)
-    this.#note({ entry, tags: NO_TAGS, data: part?.data, state, isShared: this.#caller === '' }, verdict)
+    this.#note({ entry, tags: NO_TAGS, data: part?.data, state, isShared: this.#caller === '' }, cacheStatus)
     if (!part) return { status, headers, body: bytes }
     return {
       status,
@@ -199,19 +204,19 @@ class CachedRead {
   }
 
   // The leader may have used an entry that a write had yet to invalidate, though the clock had moved.
-  async #ifCurrent(landed: Entry | undefined): Promise<Entry | undefined> {
-    const entry = this.#ifUsable(landed)
-    return entry && (await this.#setting.cache.backend.isCurrent?.(entry)) !== false ? entry : undefined
+  async #ifCurrent(shared: Entry | undefined): Promise<Entry | undefined> {
+    const entry = this.#ifUsable(shared)
+    return entry && (await this.#context.cache.backend.isCurrent?.(entry)) !== false ? entry : undefined
   }
 
   #ifUsable(entry: Entry | undefined): Entry | undefined {
     return entry?.touchesGuards && this.#call.caller.carriesOthers ? undefined : entry
   }
 
-  #note(read: Read, verdict: string): void {
+  #note(read: Read, cacheStatus: string): void {
     const { notes } = this.#call
     noteRead(this.#call, read)
-    if (notes) Object.assign(notes, { cache: verdict }, read.entry && { tags: read.entry.tags.join(' ') })
+    if (notes) Object.assign(notes, { cache: cacheStatus }, read.entry && { tags: read.entry.tags.join(' ') })
   }
 }
 

@@ -43,10 +43,10 @@ const VENDORS: Record<Cdn, Vendor> = {
   },
 }
 
-const WITHOUT_PURGING = 10
+const SECONDS_WITHOUT_PURGER = 10
 
 /** What a CDN is told: for how long to keep a response, by which tags, and when to drop it. */
-export class CdnLink {
+export class CdnClient {
   readonly #vendor: Vendor | undefined
   readonly #purges: PurgeQueue | undefined
 
@@ -59,11 +59,11 @@ export class CdnLink {
   /** `seconds` is what is left of the response's own lifetime. */
   headersFor(tags: Iterable<string>, seconds: number): ResponseHeaders {
     const vendor = this.#vendor
-    const spelled = vendor ? this.#spell(tags) : []
-    const line = spelled.join(vendor?.separator)
+    const encoded = vendor ? this.#encodeTags(tags) : []
+    const line = encoded.join(vendor?.separator)
     // A CDN ignores the tags past its limit, and would then keep what it was told to drop.
-    const fits = vendor && spelled.length <= vendor.mostTags && line.length <= vendor.mostBytes
-    const lifetime = Math.ceil(fits && this.#purges ? seconds : Math.min(seconds, WITHOUT_PURGING))
+    const fits = vendor && encoded.length <= vendor.mostTags && line.length <= vendor.mostBytes
+    const lifetime = Math.ceil(fits && this.#purges ? seconds : Math.min(seconds, SECONDS_WITHOUT_PURGER))
     const control = lifetime > 0 ? `max-age=${lifetime}` : 'no-store'
     const headers: ResponseHeaders = { 'cdn-cache-control': control }
     if (vendor === VENDORS.fastly) headers['surrogate-control'] = `max-age=${Math.max(0, lifetime)}`
@@ -73,14 +73,14 @@ export class CdnLink {
 
   /** In the background: a write never waits for a CDN, or fails with it. */
   purge(tags: readonly string[]): void {
-    this.#purges?.add(this.#spell(tags))
+    this.#purges?.add(this.#encodeTags(tags))
   }
 
   async close(): Promise<void> {
     await this.#purges?.close()
   }
 
-  #spell(tags: Iterable<string>): string[] {
+  #encodeTags(tags: Iterable<string>): string[] {
     const hashed = (tag: string): string => createHash('sha256').update(tag).digest('hex').slice(0, 20)
     return [...new Set(tags)].map((tag) => (this.#vendor?.tag.test(tag) ? tag : hashed(tag)))
   }

@@ -10,7 +10,7 @@ import { HttpError } from '../index.js'
 import type { Entry } from './backend.js'
 import type { Cache } from './cache.js'
 import { Dependencies, type Read, readOf } from './dependencies.js'
-import { DESCRIBED_READ } from './described.js'
+import { DESCRIBED_READ } from './openapi-descriptions.js'
 import type { CacheableOptions } from './options.js'
 import { asPrivate, ownHeaderOf, type ResponseHeaders } from './own-headers.js'
 import { etagOf, isModified, isNotModified, stateOf } from './validators.js'
@@ -100,7 +100,7 @@ function tagsForOwnLifetime(control: string, tags: readonly string[], { cdn }: C
   )
 }
 
-// The Cache-Control of the action or a hook has the last word, except to make a guarded answer public.
+// The Cache-Control of the action or a hook overrides ours, but cannot make a guarded response public.
 function withOwnHeaders(lifetime: ResponseHeaders, own: ResponseHeaders, call: Call): ResponseHeaders {
   // Not a spread: adding to the copy that one makes is slow.
   const headers: ResponseHeaders = Object.assign({}, lifetime, own)

@@ -2,9 +2,9 @@ import type { Call } from '../extension/index.js'
 import type { Entry } from './backend.js'
 import type { Cache } from './cache.js'
 
-/** What a cached action has left of one request, for whoever wraps or has called it. */
+/** What the cache did for one request. Outer features and calling actions read it. */
 export interface Read {
-  /** What it was answered from, or has been kept as. */
+  /** The entry that answered it, or that was saved from it. */
   readonly entry: Entry | undefined
   /** Those of its `tags` option. */
   readonly tags: readonly string[]

@@ -4,7 +4,7 @@ import type { Call } from '../extension/index.js'
 type Caller = Call['caller']
 
 // The id, what our OAuth2 server adds to it, and what each token has of its own.
-const NAMES_NO_TENANT = ['id', 'isClient', 'scopes', 'roles', 'clientId', 'iat', 'exp', 'nbf', 'jti']
+const NON_TENANT_MEMBERS = ['id', 'isClient', 'scopes', 'roles', 'clientId', 'iat', 'exp', 'nbf', 'jti']
 
 /** That format knew no `sub`, and kept a caller without an `id` by its headers. */
 export function firstFormatOwnerOf({ identities, id, headersKey }: Caller): string {
@@ -12,7 +12,7 @@ export function firstFormatOwnerOf({ identities, id, headersKey }: Caller): stri
 }
 
 /** Whether such a record can only be this caller's. */
-export function isWhollyNamedByFirstFormat(caller: Caller): boolean {
+export function ownsFirstFormatRecords(caller: Caller): boolean {
   return caller.identities.every((identity) => {
     if (typeof identity !== 'object' || Object.getPrototypeOf(identity) !== Object.prototype) return false
     const id = idOf(identity)
@@ -23,7 +23,7 @@ export function isWhollyNamedByFirstFormat(caller: Caller): boolean {
     const members = Object.entries(identity as object).filter(([, value]) => value !== undefined)
     return (
       isKeyed &&
-      members.every(([name]) => NAMES_NO_TENANT.includes(name) || (id === undefined && name === 'sub'))
+      members.every(([name]) => NON_TENANT_MEMBERS.includes(name) || (id === undefined && name === 'sub'))
     )
   })
 }

@@ -1,10 +1,10 @@
 import { type ActionExtension, type Call, freeze, type Outcome, thaw } from '../extension/index.js'
 import { HttpError } from '../index.js'
-import { describedIdempotency } from './described.js'
-import { firstFormatOwnerOf, isWhollyNamedByFirstFormat } from './idempotency-first-format.js'
+import { firstFormatOwnerOf, ownsFirstFormatRecords } from './idempotency-first-format.js'
 import { type IdempotencyRecord, NO_RESPONSE, type RecordWriter, readRecord } from './idempotency-record.js'
 import { storeKey } from './keys.js'
 import { Lease } from './lease.js'
+import { describedIdempotency } from './openapi-descriptions.js'
 import type { IdempotentOptions } from './options.js'
 import { isRepeatable } from './validators.js'
 
@@ -42,7 +42,7 @@ export function idempotentWrites(
     ...describedIdempotency(required),
     wrap(call, next) {
       const sent = call.request.headers['idempotency-key']
-      // Nothing is lost on the way within one process, so nothing is sent twice.
+      // An internal call cannot lose its response, so it needs no key.
       if (sent === undefined && (!required || call.isInternal)) return next()
       if (typeof sent !== 'string' || !KEY.test(sent))
         throw new HttpError(400, 'Send an Idempotency-Key of 1 to 255 ASCII characters, such as a UUID')
@@ -71,7 +71,7 @@ async function claim(call: Call, sent: string, writer: RecordWriter): Promise<Cl
   const isSameCaller =
     record.caller === undefined
       ? (older !== undefined || key === firstFormatKey || caller.headersKey === '') &&
-        isWhollyNamedByFirstFormat(caller)
+        ownsFirstFormatRecords(caller)
       : record.caller === callerHash
   if (!isSameCaller) throw otherCaller(caller.id !== '')
   return record

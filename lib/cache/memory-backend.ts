@@ -3,7 +3,7 @@ import type { Backend, Entry, Stamp } from './backend.js'
 
 interface Kept {
   readonly entry: Entry
-  /** The clock when it last counted. While that stands still, its tags need no look. */
+  /** The clock when it was last found valid. Until the clock moves, its tags need no check. */
   clock: number
 }
 
@@ -19,7 +19,7 @@ export class MemoryBackend implements Backend {
   readonly #entries: LRUCache<string, Kept>
   readonly #invalidations: LRUCache<string, Invalidation>
   #clock = 0
-  /** The latest invalidation that had to be forgotten. It counts for every tag. */
+  /** The latest invalidation that was evicted. It applies to every tag. */
   #forgotten: Invalidation = { clock: 0, time: 0 }
 
   constructor(maxBytes: number) {

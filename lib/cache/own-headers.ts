@@ -15,12 +15,12 @@ export function addedHeaders(headers: ResponseHeaders, call: Call): ResponseHead
 }
 
 /** The request headers by which a hook says that the answer varies, as part of a key. */
-export function hostVariantOf(call: Call): string {
+export function varyKeyOf(call: Call): string {
   const names = call.responseHeader('vary')?.toLowerCase().split(',')
   return names ? JSON.stringify(names.map((name) => call.request.headers[name.trim()])) : ''
 }
 
-export function forbidsKeeping(headers: ResponseHeaders, call: Call, isShared: boolean): boolean {
+export function forbidsCaching(headers: ResponseHeaders, call: Call, isShared: boolean): boolean {
   const control = ownHeaderOf('cache-control', headers, call) ?? ''
   return (
     (isShared ? /no-store|private/i : /no-store/i).test(control) ||

@@ -5,7 +5,7 @@ type WaitingTag = readonly [tag: string, failures: number]
 
 const RETRY_PAUSES = [100, 1000, 5000, 30_000]
 // A call that hangs may hold up later ones, or the server's closing, only for so long.
-const PATIENCE = 5000
+const PURGE_TIMEOUT = 5000
 
 /** Purges in rounds. A round sends all the tags that wait, and a tag that is added during it waits for the next. */
 export class PurgeQueue {
@@ -36,14 +36,14 @@ export class PurgeQueue {
     this.#isClosed = true
     this.#endPause?.()
     void this.#sendWaiting()
-    await within(PATIENCE, Promise.all(this.#calls))
+    await within(PURGE_TIMEOUT, Promise.all(this.#calls))
   }
 
   async #run(): Promise<void> {
     if (this.#isRunning) return
     this.#isRunning = true
     for (let failedRounds = 0; this.#waiting.size > 0; ) {
-      const results = await within(PATIENCE, this.#sendWaiting())
+      const results = await within(PURGE_TIMEOUT, this.#sendWaiting())
       failedRounds = results?.includes(false) ? failedRounds + 1 : 0
       // New tags wait too: a CDN that limits its rate would refuse them as well.
       if (failedRounds > 0 && this.#waiting.size > 0) await this.#pause(failedRounds)

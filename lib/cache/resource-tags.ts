@@ -4,7 +4,7 @@ import type { Api, Outcome } from '../extension/index.js'
 /** Every entry has this tag. The toolkit's own all start with a tilde. */
 export const EVERYTHING = '~all'
 
-/** The tags that tie entries to URIs. Where spellings might mean one resource, they get one name: too wide is only slower. */
+/** The tags that tie entries to URIs. URIs that might name one resource share a tag, which costs only extra misses. */
 export class ResourceTags {
   readonly #api: Api
   readonly #names = new LRUCache<string, string[]>({
@@ -54,7 +54,7 @@ export class ResourceTags {
     return this.#namesOf(plainPath(rawPath)).at(-1) as string
   }
 
-  // An item that embeds what lies below it has left that to the embed, and need not run again when it changes.
+  // An item that embeds its children need not run again when one changes, since embeds are cached separately.
   #isInvalidatedByChildWrites(rawPath: string, { data, embeds }: Outcome): boolean {
     if (Array.isArray(data) || embeds.length === 0) return true
     const own = rawPath.replace(/(?:\.[a-z]+|\/)$/, '')

@@ -73,7 +73,7 @@ export class StoreBackend implements Backend {
       await this.#tags.invalidate(tags)
     } catch (error) {
       this.#keepForLater(tags)
-      this.#goDown(error)
+      this.#startBypassing(error)
     }
   }
 
@@ -93,7 +93,7 @@ export class StoreBackend implements Backend {
       const result = this.#recovery ? undefined : await work()
       return this.#recovery ? undefined : result
     } catch (error) {
-      this.#goDown(error)
+      this.#startBypassing(error)
       return undefined
     }
   }
@@ -103,7 +103,7 @@ export class StoreBackend implements Backend {
     if (this.#undelivered.size > MOST_UNDELIVERED) this.#undelivered = new Set([EVERYTHING])
   }
 
-  #goDown(err: unknown): void {
+  #startBypassing(err: unknown): void {
     if (this.#recovery) return
     this.#log.warn({ err }, 'The store of the cache failed. Reads bypass it until it is back')
     this.#scheduleRecovery()

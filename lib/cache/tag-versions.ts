@@ -44,7 +44,7 @@ export class TagVersions {
     ttl: number,
   ): Promise<{ versions: string[]; changedAt: number } | undefined> {
     const keys = tags.map(tagKey)
-    // In this order, since an epoch vouches only for what was read before it.
+    // In this order, since an unchanged epoch proves only that earlier reads were valid.
     const found = await this.#store.getMany(keys)
     const clock = await this.#readClock()
     if (clock < begun.clock || (await this.#store.get(EPOCH)) !== begun.epoch) return undefined

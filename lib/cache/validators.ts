@@ -19,7 +19,7 @@ function isStream(content: unknown): boolean {
   return typeof content === 'object' && content !== null && Symbol.asyncIterator in content
 }
 
-/** It differs for each representation. `If-Match` goes by its first half, so that a tag from any format will do. */
+/** It differs for each representation. `If-Match` compares only its first half, so an ETag from any format works. */
 export function etagOf(
   state: string,
   { contentType = '', payload }: NonNullable<Outcome['body']>,
@@ -29,8 +29,8 @@ export function etagOf(
     : undefined
 }
 
-/** The tags of `If-Match` or `If-None-Match`, each as it is written. */
-export function tagsIn(header: string): string[] {
+/** The ETags of `If-Match` or `If-None-Match`, each as it is written. */
+export function etagsIn(header: string): string[] {
   return header.trim() === '*' ? ['*'] : (header.match(/(?:W\/)?"[^"]*"/g) ?? [])
 }
 
@@ -42,7 +42,7 @@ export function withoutWeakness(tag: string): string {
 export function isModified(headers: IncomingHttpHeaders, etag: unknown, lastModified: unknown): boolean {
   const { 'if-match': match, 'if-unmodified-since': since } = headers
   if (match !== undefined)
-    return !tagsIn(match).some((tag) => tag === '*' || (tag === etag && !tag.startsWith('W/')))
+    return !etagsIn(match).some((tag) => tag === '*' || (tag === etag && !tag.startsWith('W/')))
   return since !== undefined && timeOf(lastModified) > timeOf(since)
 }
 
@@ -56,7 +56,7 @@ export function isNotModified(
   const { 'if-none-match': noneMatch, 'if-modified-since': since } = headers
   // Proxies that compress turn a strong tag into a weak one (RFC 9110, 13.1.2).
   if (noneMatch !== undefined)
-    return tagsIn(noneMatch).some(
+    return etagsIn(noneMatch).some(
       (tag) => tag === '*' || withoutWeakness(tag) === withoutWeakness(String(etag)),
     )
   if (since === undefined) return false

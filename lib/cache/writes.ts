@@ -5,10 +5,10 @@ import {
   type Outcome,
   UriTemplate,
 } from '../extension/index.js'
+import { ancestorsOf } from './ancestors.js'
 import type { Cache } from './cache.js'
 import { computeTags, computeTexts, type Run, valuesOf } from './computed.js'
-import { describedWrite } from './described.js'
-import { ancestorsOf } from './lineage.js'
+import { describedWrite } from './openapi-descriptions.js'
 import type { Declared, PurgeOptions } from './options.js'
 import { passPreconditions } from './preconditions.js'
 import type { Warn } from './warnings.js'
@@ -36,7 +36,7 @@ export function invalidatingWrites(
   }))
   const tagsOf = (call: Call, outcome: Outcome): string[] => {
     const { run, error, status } = outcome
-    // An action that broke down may have changed something first.
+    // An action that threw may have changed something first.
     if (!run || run.end === 'refused' || (!error && status >= 400)) return []
     return [
       ...cache.tags.ofWrite(call.path, call.request.method === 'DELETE'),

@@ -180,7 +180,7 @@ type Arguments<Operation, Include, Fields, Others = unknown> =
     ? [options?: OptionsOf<Operation, Include, Fields, Others>]
     : [options: OptionsOf<Operation, Include, Fields, Others>]
 
-// A proxy, a rate limit of the host or a fault can answer any request.
+// A proxy, a server-wide rate limit or a failure can answer any request.
 type StatusOf<Operation> = (Member<Operation, 'errors'> & number) | 429 | 500 | 502 | 503 | 504
 
 type ResultOf<Operation, Include, Fields> = ApiResult<

@@ -21,7 +21,7 @@ export function toSearch(query: object = {}): string {
 /** JSON, or a multipart form where the data holds a file. It sets the type that `fetch` would not. */
 export function toBody(data: unknown, headers: Headers): RequestInit['body'] {
   if (data === undefined || data instanceof Blob || data instanceof FormData) return data
-  if (holdsFile(data)) return toMultipart(pairsOf(data as object), headers)
+  if (containsFile(data)) return toMultipart(pairsOf(data as object), headers)
   if (!headers.has('content-type')) headers.set('content-type', 'application/json')
   const isJson = /[/+]json\b/i.test(headers.get('content-type') as string)
   return typeof data === 'string' && !isJson ? data : JSON.stringify(data)
@@ -49,8 +49,8 @@ function toMultipart(pairs: readonly Pair[], headers: Headers): Blob {
   return new Blob([...parts, `--${boundary}--\r\n`])
 }
 
-function holdsFile(value: unknown): boolean {
-  return value instanceof Blob || (isNested(value) && Object.values(value).some(holdsFile))
+function containsFile(value: unknown): boolean {
+  return value instanceof Blob || (isNested(value) && Object.values(value).some(containsFile))
 }
 
 /** Nested names have brackets, as in `filter[price][gte]`. */

@@ -31,13 +31,13 @@ export function readCommentsFile(
 ): (PresenterComments | undefined)[] {
   const entries = entriesOf(file)
   return presenters.map(({ name, routes }) => {
-    const [entry, twin] = entries.filter(
+    const [entry, duplicate] = entries.filter(
       (it) => it.name === name && it.routes.some((r) => routes.includes(r)),
     )
     if (!entry)
       log.warn(`The comments file does not have ${name} with these routes. Run "restful comments" again`)
-    if (twin) log.warn(`${name} gets no comments: another presenter has the same name and route`)
-    return twin ? undefined : entry
+    if (duplicate) log.warn(`${name} gets no comments: another presenter has the same name and route`)
+    return duplicate ? undefined : entry
   })
 }
 

@@ -28,9 +28,9 @@ export async function readSources(
     if (!file) continue
     const classes = parsed.get(file) ?? classesIn(await parseFile(file))
     parsed.set(file, classes)
-    const [only, twin] = candidatesFor(type, classes)
+    const [only, duplicate] = candidatesFor(type, classes)
     isAnyDefined ||= only !== undefined
-    if (twin) log.warn(`${type.name} gets no comments: ${file} has two such classes. Rename one`)
+    if (duplicate) log.warn(`${type.name} gets no comments: ${file} has two such classes. Rename one`)
     else if (only) found.set(type, only)
   }
   return isAnyDefined ? presenters.map((it) => commentsOf(it, found)) : undefined

@@ -46,7 +46,7 @@ export type PickDescription = (words: {
   name: string
 }) => string | undefined
 
-export const ACTION_FIRST: PickDescription = ({ action, schema }) => action ?? schema
+const ACTION_FIRST: PickDescription = ({ action, schema }) => action ?? schema
 
 const ITEM_PARAMETERS = ['id', 'relationId']
 

@@ -14,7 +14,7 @@ import { applicationOf, type Restful } from '../fastify/restful.js'
 import { addSideRoutes } from '../fastify/side-routes.js'
 import { collectTools, TOOL_SELECTION, type ToolSelection } from '../tools/collect.js'
 import type { ResourceTool } from '../tools/resource-tool.js'
-import { admit, assertOriginAllowed, withResourceMetadata } from './admission.js'
+import { assertOriginAllowed, checkAccess, withResourceMetadata } from './access.js'
 import { sdk } from './sdk.js'
 import { Sessions } from './sessions.js'
 import { createToolServer, type ServerFacts, type ToolCaller } from './tool-server.js'
@@ -37,7 +37,7 @@ const OPTIONS = {
 const REGISTERED = Symbol.for('restful-kit.mcp')
 
 /** The tools and the facts that the plugin was given, so that `restful mcp` serves the same. */
-export function offerOf(restful: Restful): { tools: readonly ResourceTool[]; facts: ServerFacts } {
+export function registeredToolsOf(restful: Restful): { tools: readonly ResourceTool[]; facts: ServerFacts } {
   return Reflect.get(restful, REGISTERED) ?? { tools: collectTools(restful), facts: {} }
 }
 
@@ -61,7 +61,7 @@ async function plugin(fastify: FastifyInstance, options: McpOptions): Promise<vo
 
   const answer = async (exchange: Exchange): Promise<Response> => {
     const { source, client } = exchange
-    await admit(exchange, tools, async () => {
+    await checkAccess(exchange, tools, async () => {
       const message = await readMessage(exchange)
       return valueAt(message, ['method']) === 'tools/call'
         ? tools.find(({ name }) => name === valueAt(message, ['params', 'name']))

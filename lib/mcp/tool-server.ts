@@ -1,7 +1,7 @@
 import type { CallToolResult, Server, ServerContext, Tool } from '@modelcontextprotocol/server'
 import { quote } from '../core/errors/http-error.js'
 import type { ResourceClient } from '../core/http/resource-client.js'
-import { innerClientOf } from '../tools/caller.js'
+import { innerClientOf } from '../tools/inner-client.js'
 import type { ResourceTool, ToolResult } from '../tools/resource-tool.js'
 import { ask, canAsk, takeAnswer } from './confirmation.js'
 import { sdk } from './sdk.js'

@@ -49,7 +49,7 @@ export function getVersioned(key: string): Command<Versioned | undefined> {
   }
 }
 
-/** Says whether its condition held. A value that is too large counts as written and evicted at once. */
+/** Says whether its condition was met. A value that is too large counts as written and evicted at once. */
 export function put(
   verb: 'set' | 'add' | 'cas',
   key: string,

@@ -52,13 +52,13 @@ export class Connection {
     })
   }
 
-  /** Waits for the commands under way, and says whether the connection held to the end. */
+  /** Waits for the commands under way, and says whether the connection worked to the end. */
   async close(): Promise<boolean> {
     const underWay = [...this.#pending.keys()]
     if (underWay.length > 0) await this.run(() => Promise.all(underWay)).catch(() => {})
-    const hasHeld = !this.hasFailed
+    const wasHealthy = !this.hasFailed
     this.#fail(new Error('the store was closed'))
-    return hasHeld
+    return wasHealthy
   }
 
   // In steps, so that a blocked event loop is not taken for a silent server.

@@ -5,7 +5,7 @@ import { type AppIdentity, type Identity, isIdentity } from '../core/auth/proces
 import type { MaybePromise } from '../core/runtime/maybe-promise.js'
 import type { ModelClient, OAuth2Model } from './model.js'
 import { OAuthFailure, toFailure } from './oauth-error.js'
-import { assertKnownResource, need, type Parameters, readParameters } from './parameters.js'
+import { assertKnownResource, type Parameters, readParameters, requireParameter } from './parameters.js'
 import { isRedirectUri, isRegistered } from './redirect-uris.js'
 
 /** What an application asks for. It has been checked by the time `authorize` sees it. */
@@ -83,7 +83,7 @@ interface Destination {
 
 async function findDestination(model: OAuth2Model, given: object): Promise<Destination> {
   const parameters = readParameters(given, ['client_id', 'redirect_uri'])
-  const client = await model.getClient(need(parameters, 'client_id'), null)
+  const client = await model.getClient(requireParameter(parameters, 'client_id'), null)
   if (!client) throw new OAuthFailure('invalid_client', 'The client is unknown')
   const registered = [client.redirectUris].flat().filter(isRedirectUri)
   const redirectUri = parameters.redirect_uri ?? (registered.length === 1 ? registered[0] : undefined)
@@ -96,7 +96,7 @@ async function findDestination(model: OAuth2Model, given: object): Promise<Desti
   return { client, redirectUri }
 }
 
-/** `undefined` if the host has answered with a page. */
+/** `undefined` if `authorize` has answered with a page. */
 async function grantCode(
   request: FastifyRequest,
   reply: FastifyReply,
@@ -111,7 +111,7 @@ async function grantCode(
     'code_challenge',
     'code_challenge_method',
   ])
-  if (need(parameters, 'response_type') !== 'code')
+  if (requireParameter(parameters, 'response_type') !== 'code')
     throw new OAuthFailure('unsupported_response_type', 'response_type must be code')
   if (!client.grants.includes('authorization_code'))
     throw new OAuthFailure('unauthorized_client', 'The client may not use this grant')

@@ -8,7 +8,7 @@ export interface StoredGrant {
   user: Grantor
   scope: string[]
   expiresAt: number
-  /** Shared by the tokens that descend from one login. They count only while its own record lasts. */
+  /** Shared by the tokens that descend from one login. They are valid only while the family's record exists. */
   family?: string
 }
 

@@ -8,8 +8,8 @@ import {
   jwtVerify,
 } from 'jose'
 import type { ResourceRequest } from '../core/http/resource-request.js'
+import { JwtFastPath } from './jwt-fast-path.js'
 import type { ClaimRules } from './jwt-payload.js'
-import { JwtShortcut } from './jwt-shortcut.js'
 import { RemoteKeySet } from './remote-key-set.js'
 
 type Checks = ClaimRules & { readonly algorithms: string[] }
@@ -18,28 +18,28 @@ type Checks = ClaimRules & { readonly algorithms: string[] }
 export class JwtVerifier {
   readonly #keys: KeyObject | RemoteKeySet
   readonly #checks: Checks
-  #shortcut: JwtShortcut
+  #fastPath: JwtFastPath
 
   constructor(keys: KeyObject | URL, checks: Checks) {
     const forget = (): void => {
-      this.#shortcut = new JwtShortcut(checks)
+      this.#fastPath = new JwtFastPath(checks)
     }
     this.#keys = keys instanceof URL ? new RemoteKeySet(keys, forget) : keys
     this.#checks = checks
-    this.#shortcut = new JwtShortcut(checks)
+    this.#fastPath = new JwtFastPath(checks)
   }
 
   verify(token: string, request: ResourceRequest): JWTVerifyResult | Promise<JWTVerifyResult> {
     const isDue = this.#keys instanceof RemoteKeySet && this.#keys.mustFetchFirst()
-    return (!isDue && this.#shortcut.verify(token)) || this.#askJose(token, request)
+    return (!isDue && this.#fastPath.verify(token)) || this.#askJose(token, request)
   }
 
   async #askJose(token: string, request: ResourceRequest): Promise<JWTVerifyResult> {
     // Taken first, so that a key which is withdrawn meanwhile is not remembered.
-    const shortcut = this.#shortcut
+    const fastPath = this.#fastPath
     try {
       const result = await jwtVerify(token, this.#keyFinder(request), this.#checks)
-      shortcut.learn(token, result.protectedHeader, result.key as CryptoKey | Uint8Array)
+      fastPath.learn(token, result.protectedHeader, result.key as CryptoKey | Uint8Array)
       return result
     } catch (error) {
       // A token without a key id, while the issuer has two keys.

@@ -34,7 +34,7 @@ export function toFailure(error: unknown, { log }: FastifyReply): OAuthFailure {
     : new OAuthFailure('server_error', 'The request could not be completed', 500)
 }
 
-// The 404 of a service that the model asked is not.
+// An error from a service that the model has called, such as its 404, must not reach the client.
 function isForClient(error: unknown): boolean {
   const { code, statusCode } = error as Partial<FastifyError>
   return (

@@ -15,7 +15,7 @@ export function readParameters(given: unknown, names: readonly string[]): Parame
   return parameters
 }
 
-/** RFC 8707. Tokens name no audience, so one that a stranger's server had asked for would work here too. */
+/** RFC 8707. Tokens name no audience, so one that an attacker's server had asked for would work here too. */
 export function assertKnownResource(given: unknown, known: readonly string[]): void {
   const originOf = (url: unknown): unknown => URL.canParse(String(url)) && new URL(String(url)).origin
   const named = [(isRecord(given) && given.resource) || []].flat()
@@ -23,7 +23,7 @@ export function assertKnownResource(given: unknown, known: readonly string[]): v
     throw new OAuthFailure('invalid_target', 'This server issues no tokens for that resource')
 }
 
-export function need(parameters: Parameters, name: string): string {
+export function requireParameter(parameters: Parameters, name: string): string {
   const value = parameters[name]
   if (value === undefined) throw new OAuthFailure('invalid_request', `${name} is missing`)
   return value

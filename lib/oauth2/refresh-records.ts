@@ -4,7 +4,7 @@ import { keyOf, type StoredGrant } from './grant-records.js'
 
 /**
  * A refresh token is `r2.<secret of the login>.<random>`. All those of one login share a `login` record, found by
- * the secret, so a spent one is recognised without a record of its own. A token of any other form, from an
+ * the secret, so a used one is recognised without a record of its own. A token of any other form, from an
  * earlier version or from the user's code, has a `refresh` record to itself.
  */
 const LOGIN_TOKEN = /^r2\.([\w-]{32})\.[\w-]{32}$/
@@ -47,7 +47,7 @@ export function isSpent(token: string, record: StoredRefresh): boolean {
 }
 
 /** Which of a login's access tokens stay when it gets one more, and which have to be deleted. */
-export function makeRoom(
+export function trimAccessTokens(
   accessTokens: readonly AccessTokenEntry[] = [],
 ): Record<'kept' | 'dropped', AccessTokenEntry[]> {
   const live = accessTokens.filter(({ expiresAt }) => expiresAt > Date.now())

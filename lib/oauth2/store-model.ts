@@ -20,10 +20,10 @@ import type {
 import {
   type AccessTokenEntry,
   isSpent,
-  makeRoom,
   refreshKeyOf,
   refreshRecordOf,
   type StoredRefresh,
+  trimAccessTokens,
 } from './refresh-records.js'
 
 export interface StoreModelOptions {
@@ -45,7 +45,7 @@ interface Predecessor {
   readonly isFamilyNew?: boolean
   readonly refreshScope?: string[]
   readonly accessTokens?: readonly AccessTokenEntry[]
-  undoSpending?: () => Promise<unknown>
+  undoUse?: () => Promise<unknown>
 }
 
 type LiveGrant = Pick<AccessToken, 'client' | 'user'> & { scope: string[] }
@@ -174,7 +174,7 @@ export class StoreModel implements OAuth2Model {
       await this.#saveTokens(issued, client, user, predecessor)
     } catch (error) {
       // The client will try its old refresh token again, which must not count as theft.
-      predecessor?.undoSpending?.().catch(() => {})
+      predecessor?.undoUse?.().catch(() => {})
       throw error
     }
     return { ...issued, client, user }
@@ -207,18 +207,18 @@ export class StoreModel implements OAuth2Model {
     if (stored === undefined) return false
     const record: StoredRefresh = JSON.parse(stored)
     // With an id of its own, so that undoing it cannot undo another request's use of the token.
-    const spent = JSON.stringify({ ...record, isSpent: true, spentBy: randomUUID() })
+    const usedRecord = JSON.stringify({ ...record, isSpent: true, spentBy: randomUUID() })
     const ttl = secondsUntil(record.expiresAt)
-    const undo = (): Promise<boolean> => this.#store.compareAndSet(key, spent, stored, ttl)
+    const undo = (): Promise<boolean> => this.#store.compareAndSet(key, usedRecord, stored, ttl)
     // The write may have arrived though its reply did not, and the client's retry must not count as theft.
-    const spend = (): Promise<boolean> =>
-      this.#store.compareAndSet(key, stored, spent, ttl).catch(async (error) => {
+    const markUsed = (): Promise<boolean> =>
+      this.#store.compareAndSet(key, stored, usedRecord, ttl).catch(async (error) => {
         await undo().catch(() => {})
         throw error
       })
-    if (!isSpent(refreshToken, record) && (await spend())) {
+    if (!isSpent(refreshToken, record) && (await markUsed())) {
       const predecessor = this.#predecessors.get(user)
-      if (predecessor) predecessor.undoSpending = undo
+      if (predecessor) predecessor.undoUse = undo
       return true
     }
     // Two parties hold this token, and nothing tells which of them is the thief.
@@ -252,7 +252,7 @@ export class StoreModel implements OAuth2Model {
       else await this.#records.startFamily(family, expiresAt)
     }
 
-    const { kept, dropped } = makeRoom(predecessor?.accessTokens)
+    const { kept, dropped } = trimAccessTokens(predecessor?.accessTokens)
     for (const { key } of dropped) await this.#store.delete(key)
     const key = keyOf('access', accessToken)
     await this.#records.save(key, { ...access, family })
@@ -271,7 +271,7 @@ export class StoreModel implements OAuth2Model {
   }
 }
 
-// Derived from the code, so that a spent code needs no record to lead to its tokens.
+// Derived from the code, so that a used code needs no record to lead to its tokens.
 function familyOfCode({ authorizationCode, codeChallenge }: PresentedCode, client: ModelClient): string {
   return hashOf(JSON.stringify([client.id, authorizationCode, codeChallenge]))
 }

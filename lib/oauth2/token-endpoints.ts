@@ -12,7 +12,7 @@ import {
   type RefreshToken,
 } from './model.js'
 import { OAuthFailure } from './oauth-error.js'
-import { need, type Parameters, readParameters } from './parameters.js'
+import { type Parameters, readParameters, requireParameter } from './parameters.js'
 import { nextRefreshToken } from './refresh-records.js'
 import { StoreModel } from './store-model.js'
 
@@ -37,7 +37,7 @@ const GRANT_PARAMETERS = [
 export async function issueToken(request: FastifyRequest, settings: TokenSettings): Promise<object> {
   const { model, grantTypes, accessTokenLifetime, refreshTokenLifetime } = settings
   const parameters = readParameters(request.body, GRANT_PARAMETERS)
-  const grantType = need(parameters, 'grant_type')
+  const grantType = requireParameter(parameters, 'grant_type')
   const client = await authenticateClient(model, request)
   if (!grantTypes.includes(grantType))
     throw new OAuthFailure('unsupported_grant_type', `Use one of: ${grantTypes.join(', ')}`)
@@ -47,15 +47,20 @@ export async function issueToken(request: FastifyRequest, settings: TokenSetting
 
   const refreshed =
     grantType === 'refresh_token'
-      ? await findUnspent(model, client, need(parameters, 'refresh_token'))
+      ? await findUnusedRefreshToken(model, client, requireParameter(parameters, 'refresh_token'))
       : undefined
   const refreshScope = parameters.scope ? refreshed?.scope : undefined
 
   const server = new OAuth2Server({
     model: withMethods(model, {
       getClient: async () => client,
-      getUser: () => model.getUser?.(need(parameters, 'username'), need(parameters, 'password'), client),
-      ...(takesLoginTokens(model) && {
+      getUser: () =>
+        model.getUser?.(
+          requireParameter(parameters, 'username'),
+          requireParameter(parameters, 'password'),
+          client,
+        ),
+      ...(usesOurRefreshTokens(model) && {
         generateRefreshToken: () => nextRefreshToken(refreshed?.refreshToken),
       }),
       // The library would narrow the refresh token along with the access token, against RFC 6749, 6.
@@ -92,12 +97,12 @@ export async function issueToken(request: FastifyRequest, settings: TokenSetting
 }
 
 // Not a method of StoreModel, where it would clash with a subclass that makes its own tokens.
-function takesLoginTokens(model: OAuth2Model): boolean {
+function usesOurRefreshTokens(model: OAuth2Model): boolean {
   return model instanceof StoreModel && !('generateRefreshToken' in model)
 }
 
-// The library would judge the scope first, and a bad one would leave the family alive.
-async function findUnspent(
+// The library would judge the scope first, and a bad one would keep a reused token from revoking its family.
+async function findUnusedRefreshToken(
   model: OAuth2Model,
   client: ModelClient,
   refreshToken: string,
@@ -170,7 +175,7 @@ async function findToken(
   model: OAuth2Model,
   { body }: FastifyRequest,
 ): Promise<AccessToken | RefreshToken | undefined> {
-  const token = need(readParameters(body, ['token']), 'token')
+  const token = requireParameter(readParameters(body, ['token']), 'token')
   const access = await model.getAccessToken(token)
   if (!access) return (await model.getRefreshToken?.(token)) || undefined
   // A model of the user's may keep both tokens in one record.

@@ -97,7 +97,7 @@ function limiter(
   }
 }
 
-/** A call from within the process counts for whoever it is made for. The program's own calls are not limited. */
+/** An internal call counts against the caller of its parent request. One without a parent or an identity is not limited. */
 function ownerOf({ caller, parent, request, isInternal }: Call): string | undefined {
   if (caller.id) return caller.accountKey
   if (parent) return ownerOf(parent)

@@ -72,7 +72,7 @@ export class Records {
     }
     for (;;) {
       const [value] = await this.read(run, [key])
-      if (value === undefined || changed(await run(sql`${deleting} and ${holds(value)}`))) return value
+      if (value === undefined || changed(await run(sql`${deleting} and ${hasValue(value)}`))) return value
     }
   }
 
@@ -102,7 +102,7 @@ export class Records {
     return changed(
       await run(sql`update ${this.#table}
         set content = ${content}, counter = ${counter}, expires_at = ${this.#now} + ${lifetime}
-        where key_hash = ${key} and not ${this.#isExpired} and ${holds(expected)}`),
+        where key_hash = ${key} and not ${this.#isExpired} and ${hasValue(expected)}`),
     )
   }
 
@@ -150,7 +150,7 @@ function textOf({ content, counter }: Row): string {
   return counter === null ? Buffer.from(content ?? []).toString() : String(counter)
 }
 
-function holds(value: string): Sql {
+function hasValue(value: string): Sql {
   const [content, counter] = columnsOf(value)
   return content ? sql`content = ${content}` : sql`counter = ${counter}`
 }

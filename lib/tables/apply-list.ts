@@ -2,7 +2,7 @@ import type { Kysely, QueryResult, SelectQueryBuilder } from 'kysely'
 import { type RequestFilter, readList } from '../index.js'
 import { Column } from './database/column.js'
 import { type AnyKysely, type AnySelect, dialectOf, joined } from './database/dialect.js'
-import { explained } from './database/faults.js'
+import { toClientError } from './database/driver-errors.js'
 import type { Row } from './definition.js'
 import { filterCondition, searchConditions } from './rows/conditions.js'
 import { readPage } from './rows/paging.js'
@@ -65,7 +65,7 @@ export async function applyList<DB, Tables extends keyof DB, Result>(
   const run = (it: AnySelect): Promise<QueryResult<Row>> =>
     it.execute().then(
       (rows) => ({ rows }),
-      (error) => Promise.reject(explained(error, { purpose: 'read' })),
+      (error) => Promise.reject(toClientError(error, { purpose: 'read' })),
     )
 
   const records = await readPage({ query, key, dialect, columnOf, run }, list)

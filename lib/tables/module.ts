@@ -14,7 +14,7 @@ import { actionsOf } from './actions/table-actions.js'
 import { limitsOf } from './actions/value-limits.js'
 import { Database } from './database/database.js'
 import type { AnyKysely } from './database/dialect.js'
-import { explained } from './database/faults.js'
+import { toClientError } from './database/driver-errors.js'
 import type { Table } from './definition.js'
 import { invalidTable, type ServedTable } from './served-table.js'
 import { serveTables } from './served-tables.js'
@@ -133,7 +133,7 @@ function tablesFeature(api: Api): Extension {
           database.transaction(next, ({ error, status }) => !error && status < 400),
         )
       } catch (error) {
-        throw explained(error, { purpose: write.request.method === 'DELETE' ? 'delete' : 'write' })
+        throw toClientError(error, { purpose: write.request.method === 'DELETE' ? 'delete' : 'write' })
       }
     },
   }

@@ -5,7 +5,7 @@ import { type StoredTable, storedNameOf } from './database/catalogue.js'
 import { Column } from './database/column.js'
 import type { Database, Query } from './database/database.js'
 import { type AnySelect, joined } from './database/dialect.js'
-import { type Attempt, explained } from './database/faults.js'
+import { type Attempt, toClientError } from './database/driver-errors.js'
 import { markConstant } from './database/statements.js'
 import type { AnyOptions, Row, Table } from './definition.js'
 import { type Caller, type Condition, conditionOf } from './policy.js'
@@ -20,7 +20,7 @@ export interface ServedRelation {
   readonly link?: { readonly table: ServedTable; readonly by: Column; readonly to: Column }
 }
 
-export interface Surroundings {
+export interface TableContext {
   readonly database: Database
   readonly api: Api
   readonly limits: { readonly depth: number; readonly children: number }
@@ -38,7 +38,7 @@ export function selectionsOf(columns: readonly Column[]): AliasedExpression<unkn
 export class ServedTable {
   readonly name: string
   readonly options: AnyOptions
-  readonly surroundings: Surroundings
+  readonly context: TableContext
   readonly schemas: { readonly row: SchemaView; readonly create?: SchemaView; readonly patch?: SchemaView }
   readonly key: readonly Column[]
   /** Those of the `row` schema. */
@@ -50,7 +50,7 @@ export class ServedTable {
   readonly #selectingShown: AnySelect
   readonly #columns = new Map<string, Column>()
 
-  constructor({ name, options }: Table, stored: StoredTable, surroundings: Surroundings) {
+  constructor({ name, options }: Table, stored: StoredTable, context: TableContext) {
     if (stored.columns.length === 0)
       throw invalidTable(
         name,
@@ -60,7 +60,7 @@ export class ServedTable {
       options[role] && readSchema(options[role], `${role} schema of the table "${name}"`)
     this.name = name
     this.options = options
-    this.surroundings = surroundings
+    this.context = context
     this.stored = stored
     this.schemas = { row: read('row') as SchemaView, create: read('create'), patch: read('patch') }
     this.shown = this.schemas.row.names.map((it) => this.column(it))
@@ -104,9 +104,9 @@ export class ServedTable {
   /** Runs a query, and turns the database's refusal into the client's error. */
   async run(query: Query, purpose: Attempt['purpose'] = 'read'): Promise<QueryResult<Row>> {
     try {
-      return (await this.surroundings.database.execute(query)) as QueryResult<Row>
+      return (await this.context.database.execute(query)) as QueryResult<Row>
     } catch (error) {
-      throw explained(error, { purpose, fieldOf: (stored) => this.#fieldOf(stored) })
+      throw toClientError(error, { purpose, fieldOf: (stored) => this.#fieldOf(stored) })
     }
   }
 
@@ -144,11 +144,11 @@ export class ServedTable {
   }
 
   #selecting(columns: readonly Column[]): AnySelect {
-    return this.surroundings.database.builder.selectFrom(this.name).select(selectionsOf(columns))
+    return this.context.database.builder.selectFrom(this.name).select(selectionsOf(columns))
   }
 
   #findColumn(name: string): Column {
-    const { db, dialect } = this.surroundings.database
+    const { db, dialect } = this.context.database
     const { columns } = this.stored
     const wanted = storedNameOf(db, name)
     const stored =
@@ -163,10 +163,10 @@ export class ServedTable {
     return new Column(name, this.#columns.size, stored, schema?.typesOf(name) ?? new Set(['scalar']), dialect)
   }
 
-  // The name of a column that no schema has is not the client's to know.
+  // The name of a column that no schema has must not be revealed to the client.
   #fieldOf(storedName: string): string | undefined {
     const names = Object.values(this.schemas).flatMap((it) => it?.names ?? [])
     const name = names.find((it) => this.#columns.get(it)?.stored.name === storedName)
-    return name && this.surroundings.api.wireNameOf(name)
+    return name && this.context.api.wireNameOf(name)
   }
 }

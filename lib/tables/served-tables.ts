@@ -1,7 +1,7 @@
 import { describeTable } from './database/catalogue.js'
 import type { Column } from './database/column.js'
 import type { AnyRelation, Table } from './definition.js'
-import { invalidTable, type ServedRelation, ServedTable, type Surroundings } from './served-table.js'
+import { invalidTable, type ServedRelation, ServedTable, type TableContext } from './served-table.js'
 
 /** The member of a row that names its included lists which were cut off. */
 export const TRUNCATED = 'truncatedRelations'
@@ -9,13 +9,13 @@ export const TRUNCATED = 'truncatedRelations'
 /** Checks the definitions against the database and each other, and resolves their relations. */
 export async function serveTables(
   definitions: readonly Table[],
-  surroundings: Surroundings,
+  context: TableContext,
 ): Promise<Map<Table, ServedTable>> {
-  const { db, dialect, baseTables } = surroundings.database
+  const { db, dialect, baseTables } = context.database
   const serve = async (definition: Table): Promise<ServedTable> => {
     const stored = await describeTable(db, dialect, definition.name)
     if (!stored.isView) baseTables.add(stored.name.toLowerCase())
-    return new ServedTable(definition, stored, surroundings)
+    return new ServedTable(definition, stored, context)
   }
   const served = new Map<Table, ServedTable>()
   for (const definition of definitions) served.set(definition, await serve(definition))
@@ -88,13 +88,13 @@ function checkNames(table: ServedTable): void {
   const { filter = [], sort = [], search = [] } = options.list ?? {}
   for (const [role, names] of Object.entries({ key: [options.key].flat(), filter, sort, search })) {
     for (const name of names) {
-      const { column, way = [] } =
+      const { column, via = [] } =
         (role === 'filter' || schemas.row.names.includes(name) ? pathOf(table, name) : undefined) ?? {}
       if (!column)
         throw fail(`has "${name}" in "${role}", which would reveal a value that no "row" schema shows`)
-      if (column.holdsText && (way.at(-1)?.target ?? table).schemas.row.transforms(column.name))
+      if (column.isText && (via.at(-1)?.target ?? table).schemas.row.transforms(column.name))
         throw fail(`has "${name}" in "${role}", which would reveal the text that its "row" schema transforms`)
-      if (role === 'search' ? !column.holdsText : !column.isComparable)
+      if (role === 'search' ? !column.isText : !column.isComparable)
         throw fail(
           `has "${name}" in "${role}", which cannot be used with a column of the type ${column.stored.type}`,
         )
@@ -106,11 +106,11 @@ function checkNames(table: ServedTable): void {
 export function pathOf(
   table: ServedTable,
   name: string,
-): { column: Column; way: ServedRelation[] } | undefined {
+): { column: Column; via: ServedRelation[] } | undefined {
   const column = table.shown.find((it) => it.name === name)
-  if (column) return { column, way: [] }
+  if (column) return { column, via: [] }
   const [, first = '', rest = ''] = /^([^.]+)\.(.+)$/s.exec(name) ?? []
   const relation = table.relations.get(first)
   const further = relation && pathOf(relation.target, rest)
-  return further && { column: further.column, way: [relation, ...further.way] }
+  return further && { column: further.column, via: [relation, ...further.via] }
 }

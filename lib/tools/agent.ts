@@ -17,10 +17,10 @@ import type { MaybePromise } from '../core/runtime/maybe-promise.js'
 import { serverEvent } from '../core/values/item-stream.js'
 import { isRecord } from '../core/values/records.js'
 import { verbatim } from '../core/values/verbatim.js'
-import { innerClientOf } from './caller.js'
 import { collectTools } from './collect.js'
 import { askThroughStore } from './confirmation.js'
 import { eventStream } from './event-stream.js'
+import { innerClientOf } from './inner-client.js'
 import type { LlmClient, LlmReply, Message, ToolCall } from './llm.js'
 import type { ResourceTool, ToolResult } from './resource-tool.js'
 import { withRetries } from './retries.js'
@@ -267,7 +267,7 @@ export class Agent {
     onStart: () => void,
   ): Promise<ToolResult> {
     const tool = this.#tools.find((it) => it.name === name)
-    // Its keys are the wire's already.
+    // Its keys are already spelled as on the wire.
     const shown = JSON.parse(JSON.stringify(input ?? null), (_key, value) =>
       isRecord(value) ? verbatim(value) : value,
     )
@@ -310,7 +310,7 @@ function toLastEvent({ text, stopReason }: AgentResult): AgentEvent {
   return { type: 'error', stopReason, message }
 }
 
-// The user's own model or handler may not heed the signal.
+// The user's own model or handler may ignore the signal.
 function unlessAborted<Value>(work: MaybePromise<Value>, signal: AbortSignal): Promise<Value> {
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(signal.reason)

@@ -4,7 +4,7 @@ import type { InnerClient } from '../core/application/exchange.js'
 import { hashOf } from '../core/auth/secrets.js'
 import type { ResourceClient } from '../core/http/resource-client.js'
 import { storeKey } from '../core/store/store.js'
-import { innerClientOf } from './caller.js'
+import { innerClientOf } from './inner-client.js'
 
 const [ASKED, YES, NO] = ['asked', 'yes', 'no']
 const POLLING_PAUSE = 100

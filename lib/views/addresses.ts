@@ -26,8 +26,8 @@ export function withQuery(url: string, changes: Record<string, string | undefine
   return `${path}${pairs.length > 0 ? '?' : ''}${pairs.join('&')}${hash}`
 }
 
-/** Without what held for one request alone. */
-export function lasting(url: string): string {
+/** Removes the query keys that apply to one request only. */
+export function withoutOneTimeKeys(url: string): string {
   return withQuery(
     url,
     Object.fromEntries([...METHOD_OVERRIDE_KEYS, KEYS.memory].map((key) => [key, undefined])),

@@ -1,10 +1,10 @@
 import { eventForm } from './events.js'
-import type { Pass } from './pass.js'
 import { h, type Props, toHtml } from './preact.js'
+import type { RenderPass } from './render-pass.js'
 import { prepareComponent, scoped } from './tree.js'
 
 /** The template inside its layout, with what the plugin adds. Data is escaped by now, so every tag that is looked for is real. */
-export function renderDocument(pass: Pass, props: Props): string {
+export function renderDocument(pass: RenderPass, props: Props): string {
   const { view, visit, resource } = pass.page
   const { layout = visit.settings.layout } = view
   const scope = { pass, resource, keys: [] }

@@ -34,6 +34,6 @@ export async function answerEvent(
   return visit.toScript({
     parts: Object.fromEntries(parts),
     snapshot: state.snapshot,
-    isInUrl: state.reach === 'url',
+    isInUrl: state.snapshotScope === 'url',
   })
 }

@@ -2,8 +2,8 @@ import type { ComponentChildren } from 'preact'
 import { hashOf } from '../core/auth/secrets.js'
 import type { DataRecord } from '../core/values/records.js'
 import { KEYS, withQuery } from './addresses.js'
-import type { Handler, Pass, Scope } from './pass.js'
 import { h, type Props } from './preact.js'
+import type { Handler, RenderPass, Scope } from './render-pass.js'
 
 // A button names its form, so that it may stand anywhere: in a paragraph, a table or another form.
 const EVENT_FORM = 'restful-events'
@@ -49,31 +49,31 @@ export function addHandler(run: unknown, { pass, instance, keys }: Scope): strin
 }
 
 /** In a list without keys, another row may have moved into the place. */
-export function findHandler({ handlers }: Pass, event: string): Handler | undefined {
+export function findHandler({ handlers }: RenderPass, event: string): Handler | undefined {
   const handler = handlers.get(event.slice(0, ID_LENGTH))
   const unkeyed = handler?.owner.unkeyed
-  return unkeyed?.hasTwins() && unkeyed.props !== event.slice(ID_LENGTH) ? undefined : handler
+  return unkeyed?.hasSiblings() && unkeyed.props !== event.slice(ID_LENGTH) ? undefined : handler
 }
 
-export function eventForm(pass: Pass): ComponentChildren {
+export function eventForm(pass: RenderPass): ComponentChildren {
   const { attributes, fields } = eventFormParts(pass)
   return h('form', { ...attributes, id: EVENT_FORM, hidden: true }, fields)
 }
 
 /** An event is posted to the page's own action, which so checks the caller and gives the props. */
-export function eventFormParts(pass: Pass): { attributes: Props; fields: ComponentChildren } {
+export function eventFormParts(pass: RenderPass): { attributes: Props; fields: ComponentChildren } {
   const { url, visit, state } = pass.page
   return {
     attributes: {
       method: 'post',
-      action: overriding('GET', withQuery(url, { [KEYS.snapshot]: undefined }), pass),
+      action: withMethodOverride('GET', withQuery(url, { [KEYS.snapshot]: undefined }), pass),
       'data-events': true,
     },
     fields: hiddenFields({ [KEYS.csrf]: visit.session.csrfToken, [KEYS.snapshot]: state.snapshot ?? '' }),
   }
 }
 
-export function overriding(method: string, url: string, { page }: Pass): string {
+export function withMethodOverride(method: string, url: string, { page }: RenderPass): string {
   if (method === 'POST') return url
   if (!page.visit.exchange.app.settings.methodOverride)
     throw new Error('Handlers, and forms that send PUT, PATCH or DELETE, need the option methodOverride')

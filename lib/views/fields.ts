@@ -1,8 +1,8 @@
 import type { ComponentChildren } from 'preact'
 import { type DataRecord, valueAt } from '../core/values/records.js'
 import { splitName } from '../signing/php-array.js'
-import { currentScope, type FormFailure, type Scope } from './pass.js'
 import { h, type Props } from './preact.js'
+import { currentScope, type FormFailure, type Scope } from './render-pass.js'
 
 const CONTROLS = ['input', 'textarea', 'select']
 const NEVER_REFILLED = ['password', 'file', 'hidden', 'submit', 'button', 'reset', 'image']

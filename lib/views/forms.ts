@@ -1,10 +1,10 @@
 import type { ComponentChildren } from 'preact'
 import { originOf } from '../core/http/origin.js'
 import { KEYS, NO_ORIGIN, toLocalUrl, withQuery } from './addresses.js'
-import { addHandler, eventFormParts, hiddenFields, overriding } from './events.js'
+import { addHandler, eventFormParts, hiddenFields, withMethodOverride } from './events.js'
 import { unplacedMessages } from './fields.js'
-import type { Scope } from './pass.js'
 import { h, type Props } from './preact.js'
+import type { Scope } from './render-pass.js'
 
 const WRITES = ['POST', 'PUT', 'PATCH', 'DELETE']
 const NEVER_BLANK = /^(?:email|url|number|date|datetime-local|time|month|week)$/
@@ -45,7 +45,7 @@ export function asForm(
   const page = withQuery(url, { [KEYS.snapshot]: state.snapshot })
   return h(
     'form',
-    { ...props, method: 'post', action: overriding(method, action, pass) },
+    { ...props, method: 'post', action: withMethodOverride(method, action, pass) },
     failure && unplacedMessages(failure),
     contentIn({ ...scope, failure, form }),
     h(Optional, null),
@@ -67,7 +67,7 @@ export function withinForm(type: string, { formAction, formMethod, ...props }: P
     throw new TypeError(
       'A formMethod, or a formAction on another site, would give the CSRF token away. Use another form',
     )
-  return { ...props, formaction: overriding(form.method, own, pass) }
+  return { ...props, formaction: withMethodOverride(form.method, own, pass) }
 }
 
 /** Nothing for another site, which must not get the token. */

@@ -39,7 +39,7 @@ export class PageState {
   lacksSession = false
   isPersonal = false
   readonly changes: Change[] = []
-  readonly reach: NonNullable<TemplateOptions['snapshot']>
+  readonly snapshotScope: NonNullable<TemplateOptions['snapshot']>
   readonly #visit: Visit
   readonly #path: string
   readonly #owner: StateOwner
@@ -49,12 +49,12 @@ export class PageState {
     visit: Visit,
     path: string,
     owner: StateOwner,
-    reach: TemplateOptions['snapshot'] = 'isolated',
+    snapshotScope: TemplateOptions['snapshot'] = 'isolated',
   ) {
     this.#visit = visit
     this.#path = path
     this.#owner = owner
-    this.reach = reach
+    this.snapshotScope = snapshotScope
   }
 
   /** Takes what a request has brought along. */
@@ -155,14 +155,14 @@ export class PageState {
   }
 
   #place<Given extends Slot>(slot: Given): Given {
-    const { reach } = this
-    if (slot.storage !== 'snapshot' || reach === 'isolated' || reach === 'url') return slot
-    const owner = reach === 'session' ? this.#path : `group ${reach.group}`
+    const { snapshotScope } = this
+    if (slot.storage !== 'snapshot' || snapshotScope === 'isolated' || snapshotScope === 'url') return slot
+    const owner = snapshotScope === 'session' ? this.#path : `group ${snapshotScope.group}`
     return { ...slot, storage: 'session', component: `${slot.component} ${owner}` }
   }
 
   #audienceFor(owner: string): string {
-    return JSON.stringify([this.reach === 'url' ? '' : this.#path, owner])
+    return JSON.stringify([this.snapshotScope === 'url' ? '' : this.#path, owner])
   }
 
   // With the user in it, so that the next one at the same browser starts afresh.

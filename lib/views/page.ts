@@ -3,12 +3,12 @@ import { CallerKeys } from '../core/auth/caller-keys.js'
 import { hostUserOf, isIdentity } from '../core/auth/process.js'
 import type { Representation } from '../core/http/request-source.js'
 import { splitTarget } from '../core/routing/path-text.js'
-import { KEYS, lasting, toLocalUrl } from './addresses.js'
-import { type View, viewOf } from './catalogue.js'
+import { KEYS, toLocalUrl, withoutOneTimeKeys } from './addresses.js'
 import { renderDocument } from './document.js'
+import { type View, viewOf } from './find-views.js'
 import { PageState, type StateOwner } from './page-state.js'
-import { type FormFailure, type PageContext, Pass } from './pass.js'
 import type { Props } from './preact.js'
+import { type FormFailure, type PageContext, RenderPass } from './render-pass.js'
 import { propsOf } from './resource.js'
 import type { Visit } from './visit.js'
 
@@ -40,14 +40,14 @@ export class Page implements PageContext {
     this.visit = visit
     this.resource = resource
     this.view = view
-    this.url = lasting(toLocalUrl(resource.target.url))
+    this.url = withoutOneTimeKeys(toLocalUrl(resource.target.url))
     this.state = new PageState(visit, splitTarget(this.url)[0], ownerOf(visit, resource), view.snapshot)
   }
 
-  async render(): Promise<{ html: string; pass: Pass }> {
+  async render(): Promise<{ html: string; pass: RenderPass }> {
     const props = this.props ?? propsOf(this.resource)
-    const once = (): { html: string; pass: Pass } => {
-      const pass = new Pass(this)
+    const once = (): { html: string; pass: RenderPass } => {
+      const pass = new RenderPass(this)
       return { html: renderDocument(pass, props), pass }
     }
     // Only rendering shows whether the store is needed, and which messages the template places itself.

@@ -7,10 +7,10 @@ import { originOf } from '../core/http/origin.js'
 import type { ResponseHeaders } from '../core/http/resource-part.js'
 import { simplify } from '../core/values/plain-data.js'
 import { isRecord } from '../core/values/records.js'
-import { KEYS, lasting, toLocalUrl, withQuery } from './addresses.js'
-import { viewOf } from './catalogue.js'
-import { currentScope, type Pass } from './pass.js'
+import { KEYS, toLocalUrl, withoutOneTimeKeys, withQuery } from './addresses.js'
+import { viewOf } from './find-views.js'
 import { h, type Props } from './preact.js'
+import { currentScope, type RenderPass } from './render-pass.js'
 import { scoped } from './tree.js'
 
 /** What a resource has besides its data. */
@@ -43,16 +43,19 @@ export function useResource(): ResourceFacts {
   const origin = `${originOf(exchange.source)}/`
   const all = [...linksOf(String(headers.link ?? '')), ...own].map(([rel, href]) => [
     rel,
-    withSnapshot(lasting(href.startsWith(origin) ? toLocalUrl(href.slice(origin.length)) : href), pass),
+    withSnapshot(
+      withoutOneTimeKeys(href.startsWith(origin) ? toLocalUrl(href.slice(origin.length)) : href),
+      pass,
+    ),
   ])
   return { status, headers, links: Object.fromEntries(all), identity: exchange.identity }
 }
 
 // Another page of the same list is still this page.
-function withSnapshot(href: string, { page, carrying }: Pass): string {
+function withSnapshot(href: string, { page, linksWithSnapshot }: RenderPass): string {
   if (href.split('?')[0] !== page.url.split('?')[0]) return href
   const url = withQuery(href, { [KEYS.snapshot]: page.state.snapshot })
-  carrying.add(url)
+  linksWithSnapshot.add(url)
   return url
 }
 

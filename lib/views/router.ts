@@ -2,8 +2,8 @@ import type { ActionPlan } from '../core/application/startup/action-plan.js'
 import type { LinkParams } from '../core/presenter/resource-presenter.js'
 import { splitTarget } from '../core/routing/path-text.js'
 import { KEYS, withQuery } from './addresses.js'
-import { viewOf } from './catalogue.js'
-import { currentScope, isRendering } from './pass.js'
+import { viewOf } from './find-views.js'
+import { currentScope, isRendering } from './render-pass.js'
 
 /** A target is the name of a route, `'Presenter:action'`, or an action of the page's presenter. */
 export interface Router {
@@ -44,11 +44,11 @@ export function useRouter(): Router {
 
   const url = (target: string, params?: LinkParams): string => {
     const plain = exchange.link(target, params)
-    if (page.state.reach !== 'url' || !routesTo(target).some((it) => viewOf(it)?.snapshot === 'url'))
+    if (page.state.snapshotScope !== 'url' || !routesTo(target).some((it) => viewOf(it)?.snapshot === 'url'))
       return plain
-    const carrying = withQuery(plain, { [KEYS.snapshot]: page.state.snapshot })
-    pass.carrying.add(carrying)
-    return carrying
+    const withSnapshot = withQuery(plain, { [KEYS.snapshot]: page.state.snapshot })
+    pass.linksWithSnapshot.add(withSnapshot)
+    return withSnapshot
   }
   return {
     currentUrl,

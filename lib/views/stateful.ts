@@ -4,8 +4,8 @@ import { hashOf } from '../core/auth/secrets.js'
 import { isFunction, isText } from '../core/errors/option-checks.js'
 import { startupError } from '../core/errors/startup-error.js'
 import type { StateStorage } from './page-state.js'
-import { currentScope, isRendering } from './pass.js'
 import type { Component, Props } from './preact.js'
+import { currentScope, isRendering } from './render-pass.js'
 import { scoped } from './tree.js'
 
 /** Its fields may `inject`. */
@@ -40,8 +40,8 @@ export function fc<Given = object>(
     const { pass, keys } = scope
     const { exchange } = pass.page.visit
     const id = pass.idOf('component', scope.instance?.id, keys, key)
-    const hasTwins = (): boolean => pass.count('component', scope.instance?.id, keys, key) > 1
-    const unkeyed = keys.length === 0 ? { props: hashOfProps(props as Props), hasTwins } : undefined
+    const hasSiblings = (): boolean => pass.count('component', scope.instance?.id, keys, key) > 1
+    const unkeyed = keys.length === 0 ? { props: hashOfProps(props as Props), hasSiblings } : undefined
     const render =
       typeof component.prototype?.render === 'function'
         ? () => exchange.app.container.construct(component as ComponentClass<Given>, exchange).render(props)

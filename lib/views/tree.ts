@@ -4,13 +4,13 @@ import { isThenable } from '../core/runtime/maybe-promise.js'
 import { asEventButton } from './events.js'
 import { withMessages, withTypedValue } from './fields.js'
 import { asForm, withinForm } from './forms.js'
-import { type Scope, within } from './pass.js'
 import { h, isElement, type Props, toHtml } from './preact.js'
+import { type Scope, within } from './render-pass.js'
 
 const URL_ATTRIBUTE = /^(?:href|src|action|formaction|xlink:?href|poster|cite|data)$/i
 const INERT_DATA = /^data:(?:image|audio|video)\//i
 
-/** Preact's tree with our part done: safe URLs, forms and handlers. A component is done when Preact calls it. */
+/** Rewrites Preact's tree for safe URLs, forms and handlers. A component's output is rewritten when Preact calls it. */
 export function prepare(node: unknown, outer: Scope): ComponentChildren {
   if (Array.isArray(node)) return node.map((it) => prepare(it, outer))
   if (isThenable(node))
@@ -67,7 +67,8 @@ function prepareElement(type: string, props: Props, scope: Scope): ComponentChil
   if (type === 'form') return asForm(props, scope, (inner) => prepare(props.children, inner))
   if (type === 'input' || type === 'button') props = withinForm(type, props, scope)
   if (typeof props.onClick === 'function') props = asEventButton(type, props, scope)
-  if (type === 'a' && scope.pass.carrying.has(props.href as string)) props['data-carries-state'] = true
+  if (type === 'a' && scope.pass.linksWithSnapshot.has(props.href as string))
+    props['data-carries-state'] = true
 
   const inner = type === 'svg' ? { ...scope, hoistsTitle: false } : scope
   const filled = withTypedValue(type, props, inner)

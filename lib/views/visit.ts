@@ -7,9 +7,9 @@ import type { Representation } from '../core/http/request-source.js'
 import type { ResponseHeaders } from '../core/http/resource-part.js'
 import { type DataRecord, isPlainRecord, valueAt } from '../core/values/records.js'
 import { splitName } from '../signing/php-array.js'
-import { KEYS, lasting, toLocalUrl, withQuery } from './addresses.js'
+import { KEYS, toLocalUrl, withoutOneTimeKeys, withQuery } from './addresses.js'
 import { BrowserSession } from './browser-session.js'
-import { viewOf } from './catalogue.js'
+import { viewOf } from './find-views.js'
 import type { ViewSettings } from './options.js'
 import type { ScriptMessage } from './script-message.js'
 
@@ -32,7 +32,7 @@ function dropIfBlank(fields: DataRecord, path: string[]): void {
   if (isPlainRecord(holder) && holder[key] === '') delete holder[key]
 }
 
-/** One request, as far as it comes from a browser. */
+/** The browser's side of one request: its cookie, its form and the headers of its page. */
 export class Visit {
   readonly exchange: Exchange
   readonly settings: ViewSettings
@@ -68,7 +68,7 @@ export class Visit {
     return FORM_TYPE.test(type) && accept.startsWith('text/html') && !this.exchange.call
   }
 
-  /** Where a form that has succeeded leads. A page that has deleted itself gives way to the one above. */
+  /** Where a form that has succeeded leads. After a page has deleted its own resource, that is the parent path. */
   get pageAfterwards(): string | undefined {
     const {
       params,
@@ -106,7 +106,7 @@ export class Visit {
       typeof fields[key] === 'string' ? fields[key] : undefined
     const own: string[] = Object.values(KEYS)
     this.submission = {
-      page: lasting(toLocalUrl(text(KEYS.page) ?? this.exchange.request.url)),
+      page: withoutOneTimeKeys(toLocalUrl(text(KEYS.page) ?? this.exchange.request.url)),
       form: text(KEYS.form),
       event: this.isWrite ? undefined : text(KEYS.event),
       snapshot: text(KEYS.snapshot),

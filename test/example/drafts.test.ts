@@ -40,7 +40,7 @@ test('without the scope "write", no address shows a draft or its comments, even 
   assertError(await api.stranger.get('/admin'), 401)
 })
 
-test('an article that is withdrawn leaves the cached answers for strangers', async (t) => {
+test('an article that is withdrawn leaves the cached responses for anonymous callers', async (t) => {
   const api = await serveExample(t)
   const seen = async () => [
     (await api.stranger.get(`${ARTICLES}/5`)).statusCode,
@@ -52,7 +52,7 @@ test('an article that is withdrawn leaves the cached answers for strangers', asy
   assert.deepEqual(await seen(), [404, 404, 4])
 })
 
-test('a stranger’s tools show no draft', async (t) => {
+test('an anonymous caller’s tools show no draft', async (t) => {
   const api = await serveExample(t)
   await api.post(`${ARTICLES}/6/comments`, { body: 'Off the record' })
   const client = new Client({ name: 'test', version: '1' })

@@ -80,7 +80,7 @@ test('comments belong to their article, are paged by cursor, and go with it', as
   assertError(await api.post(`${ARTICLES}/1/comments`, { body: 'Late' }), 404)
 })
 
-test('works beside the host’s CORS, compression and rate limit', async (t) => {
+test('works beside the server’s own CORS, compression and rate limit', async (t) => {
   const api = await serveExample(t, async (app) => {
     await app.register(cors, { origin: true, methods: ['GET', 'PUT'] })
     await app.register(compress, { threshold: 0 })

@@ -109,7 +109,7 @@ describe('the cache on Memcached', WITH_MEMCACHED, () => {
     await later.untilCached(2)
   })
 
-  test('an overtaken read is not kept when a full server evicts the stamps', async (t) => {
+  test('a read that overlaps a write is not cached when a full server evicts the stamps', async (t) => {
     const [reached, released] = [gate(), gate()]
     const shop = createShop((action) => {
       if (action !== 'read') return

@@ -73,7 +73,7 @@ test('a shared secret works with its own algorithms only', async (t) => {
   }
 })
 
-test('a JWKS is fetched again for a new key, not for each stranger, and is 503 while it is down', async (t) => {
+test('a JWKS is fetched again for a new key, not for each unknown key id, and is 503 while it is down', async (t) => {
   const [first, second] = [await generateKeyPair('ES256'), await generateKeyPair('ES256')]
   const keys = [{ ...(await exportJWK(first.publicKey)), kid: '1' }]
   let [fetches, isDown] = [0, true]

@@ -80,7 +80,7 @@ test('neither an access token nor anything stored can refresh or end a login', W
   assert.equal((await api.refresh(tokens.refresh_token)).statusCode, 200)
 })
 
-test('a spent refresh token is inactive, and only its own client ends the login with it', async (t) => {
+test('a used refresh token is inactive, and only its own client ends the login with it', async (t) => {
   const api = await serveOAuth(t)
   const first = await api.logIn(WEB)
   const second = (await api.refresh(first.refresh_token, WEB)).json()

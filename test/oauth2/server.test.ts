@@ -70,7 +70,7 @@ test('a bad request reaches no consent page, and never redirects to an unknown a
   for (const [fields, error] of cases) assert.equal((await api.ask(fields)).error, error)
 })
 
-test('the host shows its page, approves or denies, and another site cannot post consent', async (t) => {
+test('authorize shows its page, approves or denies, and another site cannot post consent', async (t) => {
   const authorize = (request, reply, { client, scopes }) =>
     request.method === 'GET'
       ? reply.send(`${client.id} wants ${scopes}`)

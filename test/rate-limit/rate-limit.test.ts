@@ -74,7 +74,7 @@ test('"by" gives several callers one budget', async (t) => {
   assert.deepEqual(await statusesOf(by(1, 'north'), by(2, 'north'), by(3, 'south')), [204, 429, 204])
 })
 
-test('a stranger is its address, or its IPv6 network, whatever its headers', async (t) => {
+test('an anonymous caller is counted by its address, or its IPv6 network, whatever its headers', async (t) => {
   const { app } = await serve(t, { presenters })
   const from = (remoteAddress) => () =>
     app.inject({ url: '/reports', remoteAddress, headers: { authorization: remoteAddress } })

@@ -86,22 +86,26 @@ test(
 
 for (const lost of ['tag:*', 'clock', 'epoch', '[ct]*', '*']) {
   for (const moment of ['before', 'after']) {
-    test(`an overtaken read is not kept if ${lost} is lost ${moment} the write`, WITH_REDIS, async (t) => {
-      const { write, beginRead, evict, assertCached } = await startShop(t)
-      for (const id of [1, 2, 2]) await write(id)
-      const finish = await beginRead()
-      if (moment === 'before') await evict(lost)
-      await write()
-      if (moment === 'after') await evict(lost)
-      // A new clock reaches the count at which the read began.
-      for (const id of [2, 2, 2]) await write(id)
-      assert.equal(await finish(), 1)
-      await assertCached(2)
-    })
+    test(
+      `a read that overlaps a write is not cached if ${lost} is lost ${moment} the write`,
+      WITH_REDIS,
+      async (t) => {
+        const { write, beginRead, evict, assertCached } = await startShop(t)
+        for (const id of [1, 2, 2]) await write(id)
+        const finish = await beginRead()
+        if (moment === 'before') await evict(lost)
+        await write()
+        if (moment === 'after') await evict(lost)
+        // A new clock reaches the count at which the read began.
+        for (const id of [2, 2, 2]) await write(id)
+        assert.equal(await finish(), 1)
+        await assertCached(2)
+      },
+    )
   }
 }
 
-test('a stamp that one overtaken read creates does not let another be kept', WITH_REDIS, async (t) => {
+test('a stamp that one outdated read creates does not let another be cached', WITH_REDIS, async (t) => {
   const { write, beginRead, evict, assertCached } = await startShop(t)
   await write(2)
   const first = await beginRead()

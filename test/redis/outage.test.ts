@@ -50,7 +50,7 @@ test('a write that was refused is not made later, even by a client that queues',
   assert.deepEqual(await redis.dump(), { 'mine:timely': '1' })
 })
 
-test('with appendfsync always, what was spent stays spent when Redis is killed', WITH_REDIS, async (t) => {
+test('with appendfsync always, what was used once stays used when Redis is killed', WITH_REDIS, async (t) => {
   const redis = await startRedis(t, scratchFolder(t))
   const store = new RedisStore(redis.url, { timeout: 20 })
   t.after(() => store.close())

@@ -74,7 +74,7 @@ test('a uri is a path, with or without the prefix, or has the scheme app or page
   assert.deepEqual([code, view, value], [200, '', null])
 })
 
-test('a call is a stranger’s by default, and an identity still needs its scopes', async (t) => {
+test('a call is anonymous by default, and an identity still needs its scopes', async (t) => {
   const options = { presenters: [AccountPresenter] }
   const stranger = await serveThrift(t, options)
   assert.deepEqual(await codesOf(stranger.call, ['/me', '/admin']), [401, 401])
@@ -108,7 +108,7 @@ test('an identity function that fails, or gives no id, closes that connection', 
   assert.deepEqual(errors(), ['down', 'thriftServer was given an identity without an id'])
 })
 
-test('a call has none of the trust of one within the process', async (t) => {
+test('a call is not trusted as an internal call is', async (t) => {
   class TrustPresenter extends ResourcePresenter {
     @RateLimit({ limit: 1, window: 600 })
     @GET('limited')

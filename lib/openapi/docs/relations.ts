@@ -69,6 +69,6 @@ function pathOf({ shape }: { shape: PathShape }): string {
 }
 
 /** Fit for a file's name. */
-export function relationName(rel: string): string {
+function relationName(rel: string): string {
   return rel.replace(/^.*[:/#](?=.)/, '').replace(/[^\p{L}\p{N}_.-]|^\./gu, '-')
 }

@@ -36,7 +36,7 @@ export function listOf(table: ServedTable): ListOptions {
           [start + name, target] as [string, ServedTable],
           ...pathsIn(target, `${start}${name}.`, depth - 1),
         ])
-  const paths = pathsIn(table, '', table.surroundings.limits.depth)
+  const paths = pathsIn(table, '', table.context.limits.depth)
   const related = paths.flatMap(([path, { shown }]) => [path, ...shown.map(({ name }) => `${path}.${name}`)])
   return {
     ...table.options.list,

@@ -205,8 +205,8 @@ function rowLabelOf(table: ServedTable, relation: ServedRelation | undefined): s
   return rowName ? `one ${rowName}` : `a row of ${labelOf(table, relation)}`
 }
 
-function paramsOf({ surroundings }: ServedTable): Params {
-  return surroundings.database.runningWrite?.params ?? {}
+function paramsOf({ context }: ServedTable): Params {
+  return context.database.runningWrite?.params ?? {}
 }
 
 function linkTo(presenter: ResourcePresenter, action: string, params: Params): string | undefined {

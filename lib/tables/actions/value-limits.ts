@@ -21,7 +21,7 @@ export function limitsOf(table: ServedTable, { input, list }: ExtendedAction): A
   })
   const filter = (list?.filter ?? []).flatMap((name) => {
     const column = pathOf(table, name)?.column
-    return column ? [[name, { pattern: patternOf(column.kind), isText: column.holdsText }]] : []
+    return column ? [[name, { pattern: patternOf(column.kind), isText: column.isText }]] : []
   })
   return { body: Object.fromEntries(body), filter: Object.fromEntries(filter), search: STORABLE_TEXT }
 }

@@ -58,7 +58,7 @@ export class Column {
     return !['json', 'array', 'binary'].includes(this.kind)
   }
 
-  get holdsText(): boolean {
+  get isText(): boolean {
     return ['text', 'other', 'untyped'].includes(this.kind)
   }
 

@@ -2,25 +2,25 @@ import { AsyncLocalStorage } from 'node:async_hooks'
 import type { CompiledQuery, DatabaseConnection, QueryResult, RootOperationNode } from 'kysely'
 import { addCacheTags } from '../../cache/index.js'
 import type { Call } from '../../extension/index.js'
+import { type Consumer, type Provide, routeConnections } from './connection-routing.js'
 import { type AnyKysely, type Dialect, dialectOf } from './dialect.js'
-import { noteUnreachable } from './faults.js'
+import { noteUnreachable } from './driver-errors.js'
 import { type BeforeQuery, observedConnection } from './observed-connection.js'
 import { Statements } from './statements.js'
 import { tagsOfRead, tagsOfWrite } from './table-tags.js'
-import { type Consumer, type Provide, takeOver } from './takeover.js'
-import { type Observer, type Step, Transaction, Turns } from './transaction.js'
+import { type Observer, type Step, Transaction, TransactionQueue } from './transaction.js'
 
 interface Scope {
   /** The write that is running. */
   readonly write?: Call
   /** The read whose cache entry depends on the queries. */
   readonly read?: Call
-  readonly turns?: Turns
-  /** A transaction that the user has begun. Only the tables' own queries join it. */
-  foreign?: Turns
+  readonly queue?: TransactionQueue
+  /** The queue of a transaction that the user has begun. Only the tables' own queries join it. */
+  userQueue?: TransactionQueue
 }
 
-/** One that `Database.builder` has begun. */
+/** A query that was built with `Database.builder`. */
 export interface Query {
   toOperationNode(): RootOperationNode
 }
@@ -28,8 +28,8 @@ export interface Query {
 type Work<Result> = () => Result | PromiseLike<Result>
 
 /**
- * The user's Kysely instance. Kysely has no ambient transaction, so this takes over how the instance gets its
- * connections: each of its queries then joins the running write, and is seen by the cache.
+ * The user's Kysely instance. Kysely has no ambient transaction, so this replaces how the instance gets its
+ * connections. Each of its queries then joins the running write, and is reported to the cache.
  */
 export class Database {
   readonly db: AnyKysely
@@ -51,13 +51,13 @@ export class Database {
     this.dialect = dialectOf(db)
     this.#statements = new Statements(executor)
     this.#fromPool = executor.provideConnection.bind(executor)
-    takeOver(executor, {
-      isInTransaction: () => this.#turns !== undefined,
-      lend: (consumer, provide) => this.#lend(consumer, provide),
+    routeConnections(executor, {
+      isInTransaction: () => this.#queue !== undefined,
+      withConnection: (consumer, provide) => this.#withConnection(consumer, provide),
     })
     const start = db.startTransaction.bind(db)
     db.startTransaction = () => {
-      if (!this.#turns) return start()
+      if (!this.#queue) return start()
       throw new Error(
         'Within a write of a TablePresenter, use db.transaction().execute() and not db.startTransaction()',
       )
@@ -76,20 +76,20 @@ export class Database {
   execute(query: Query): Promise<QueryResult<unknown>> {
     const compiled = this.#statements.compile(query.toOperationNode())
     const scope = this.#scopes.getStore()
-    const turns = turnsToJoin(scope)
+    const queue = queueToJoin(scope)
     if (!this.#statements.areReusable)
-      return this.#scopes.run({ ...scope, turns }, () => this.db.executeQuery(compiled))
-    if (turns) return turns.take(() => turns.transaction.execute(compiled))
+      return this.#scopes.run({ ...scope, queue }, () => this.db.executeQuery(compiled))
+    if (queue) return queue.run(() => queue.transaction.execute(compiled))
     this.#noteRead(compiled)
     return this.#connect(this.#fromPool, (connection) => connection.executeQuery(compiled))
   }
 
   /** Inside another transaction it is a savepoint. It is rolled back if `work` throws, or gives what is not to be kept. */
   transaction<Result>(work: Work<Result>, isKept: (result: Result) => boolean = () => true): Promise<Result> {
-    const outer = turnsToJoin(this.#scopes.getStore())
+    const outer = queueToJoin(this.#scopes.getStore())
     const run = async (transaction: Transaction, step: Step): Promise<Result> => {
       try {
-        const result = await this.#runWith(new Turns(transaction, outer), work)
+        const result = await this.#runWith(new TransactionQueue(transaction, outer), work)
         await (isKept(result) ? step.commit() : step.rollBack())
         return result
       } catch (error) {
@@ -97,7 +97,7 @@ export class Database {
         throw error
       }
     }
-    if (outer) return outer.take(async () => run(outer.transaction, await outer.transaction.setSavepoint()))
+    if (outer) return outer.run(async () => run(outer.transaction, await outer.transaction.setSavepoint()))
     return this.#connectObserved(this.#fromPool, async (connection, observe) => {
       const transaction = new Transaction(connection, this.dialect, observe)
       await transaction.begin()
@@ -109,31 +109,33 @@ export class Database {
     this.onWritten = undefined
   }
 
-  get #turns(): Turns | undefined {
-    return this.#scopes.getStore()?.turns?.nearestOpen
+  get #queue(): TransactionQueue | undefined {
+    return this.#scopes.getStore()?.queue?.nearestOpen
   }
 
-  async #runWith<Result>(turns: Turns, work: Work<Result>): Promise<Result> {
+  async #runWith<Result>(queue: TransactionQueue, work: Work<Result>): Promise<Result> {
     try {
-      const { write, read, foreign } = this.#scopes.getStore() ?? {}
-      return await this.#scopes.run({ write, read, turns, foreign }, work)
+      const { write, read, userQueue } = this.#scopes.getStore() ?? {}
+      return await this.#scopes.run({ write, read, queue, userQueue }, work)
     } finally {
-      const lastBorrower = turns.close()
-      if (lastBorrower) await lastBorrower
+      const unfinished = queue.close()
+      if (unfinished) await unfinished
     }
   }
 
   /** A connection for the user's own queries. */
-  #lend<Result>(consumer: Consumer<Result>, provide: Provide): Promise<Result> {
-    const turns = this.#turns
-    if (turns) {
-      const { transaction } = turns
-      return turns.take(() =>
-        this.#runWith(new Turns(transaction, turns), () => consumer(transaction.lend())),
+  #withConnection<Result>(consumer: Consumer<Result>, provide: Provide): Promise<Result> {
+    const queue = this.#queue
+    if (queue) {
+      const { transaction } = queue
+      return queue.run(() =>
+        this.#runWith(new TransactionQueue(transaction, queue), () =>
+          consumer(transaction.nestedConnection()),
+        ),
       )
     }
     return this.#connectObserved(provide, (connection, observe) => {
-      const scope: Scope = { ...this.#scopes.getStore(), foreign: undefined }
+      const scope: Scope = { ...this.#scopes.getStore(), userQueue: undefined }
       const track = this.#transactionTracker(connection, observe, scope)
       return this.#scopes.run(scope, consumer, observedConnection(connection, observe, track))
     })
@@ -143,10 +145,10 @@ export class Database {
   #transactionTracker(connection: DatabaseConnection, observe: Observer, scope: Scope): BeforeQuery {
     return ({ sql }) => {
       if (/^(?:begin|start transaction)/i.test(sql))
-        scope.foreign = new Turns(Transaction.begunOn(connection, this.dialect, observe))
+        scope.userQueue = new TransactionQueue(Transaction.begunOn(connection, this.dialect, observe))
       // The queries that have joined the transaction must finish before it ends.
-      else if (/^(?:commit|rollback)$/i.test(sql) && scope.foreign)
-        return Promise.resolve(scope.foreign.close())
+      else if (/^(?:commit|rollback)$/i.test(sql) && scope.userQueue)
+        return Promise.resolve(scope.userQueue.close())
       return undefined
     }
   }
@@ -186,6 +188,6 @@ export class Database {
 }
 
 // On SQLite, a query would wait for ever for a transaction of the user's that it did not join.
-function turnsToJoin(scope: Scope | undefined): Turns | undefined {
-  return scope?.turns?.nearestOpen ?? scope?.foreign?.nearestOpen
+function queueToJoin(scope: Scope | undefined): TransactionQueue | undefined {
+  return scope?.queue?.nearestOpen ?? scope?.userQueue?.nearestOpen
 }

@@ -1,5 +1,5 @@
 import type { CompiledQuery, DatabaseConnection } from 'kysely'
-import { withMethods } from './takeover.js'
+import { withMethods } from './connection-routing.js'
 import type { Observer } from './transaction.js'
 
 /** If it gives a promise, the query waits for that. */

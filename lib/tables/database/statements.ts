@@ -29,7 +29,7 @@ export function markConstant(part: object): void {
   constants.add(part)
 }
 
-/** A place in the tree of the shapes that have been seen. Most have a single way on. */
+/** A place in the tree of the shapes that have been seen. Most have a single child. */
 class Step {
   readonly key: unknown
   first: Step | undefined

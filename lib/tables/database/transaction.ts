@@ -1,8 +1,8 @@
 import { CompiledQuery, type DatabaseConnection, type QueryResult } from 'kysely'
+import { withMethods } from './connection-routing.js'
 import type { Dialect } from './dialect.js'
-import { withMethods } from './takeover.js'
 
-/** Hears of each query before it is sent. */
+/** Is called with each query before it is sent. */
 export type Observer = (query: CompiledQuery) => void
 
 /** A transaction, or the part of one since a savepoint. */
@@ -87,8 +87,8 @@ export class Transaction implements Step {
     return { commit: () => send('release savepoint'), rollBack: () => send('rollback to savepoint') }
   }
 
-  /** The connection, for one borrower. On it, BEGIN, COMMIT and ROLLBACK stand for a savepoint. */
-  lend(): DatabaseConnection {
+  /** The connection, for the user's own queries. On it, BEGIN, COMMIT and ROLLBACK stand for a savepoint. */
+  nestedConnection(): DatabaseConnection {
     const steps: Step[] = []
     const executeQuery = async (query: CompiledQuery): Promise<QueryResult<unknown>> => {
       const word = /^(?:begin|start transaction|set transaction|commit$|rollback$)/i
@@ -119,24 +119,24 @@ export class Transaction implements Step {
   }
 }
 
-/** Lends a transaction's connection to one borrower at a time, so that no savepoint undoes another's work. */
-export class Turns {
+/** Runs work on a transaction one piece at a time, so that no savepoint undoes another piece. */
+export class TransactionQueue {
   readonly transaction: Transaction
-  readonly #outer: Turns | undefined
+  readonly #outer: TransactionQueue | undefined
   #last: Promise<unknown> | undefined
   #isOpen = true
 
-  constructor(transaction: Transaction, outer?: Turns) {
+  constructor(transaction: Transaction, outer?: TransactionQueue) {
     this.transaction = transaction
     this.#outer = outer
   }
 
-  /** Work that outlives its borrower belongs to the one outside, and in the end to no transaction. */
-  get nearestOpen(): Turns | undefined {
+  /** Work that comes after this queue has closed goes to the outer queue, or runs outside any transaction. */
+  get nearestOpen(): TransactionQueue | undefined {
     return this.#isOpen ? this : this.#outer?.nearestOpen
   }
 
-  take<Result>(work: () => Promise<Result>): Promise<Result> {
+  run<Result>(work: () => Promise<Result>): Promise<Result> {
     const result = this.#last ? this.#last.then(work) : work()
     const end = (): void => {
       if (this.#last === last) this.#last = undefined
@@ -146,7 +146,7 @@ export class Turns {
     return result
   }
 
-  /** Gives a promise if a borrower is still at work. */
+  /** Gives a promise if work is still running. */
   close(): Promise<unknown> | undefined {
     this.#isOpen = false
     return this.#last

@@ -25,7 +25,7 @@ export function filterCondition(
   if (operator === 'null')
     return value ? sql`${column.reference} is null` : sql`${column.reference} is not null`
   if (operator === 'contains' || operator === 'startsWith') {
-    if (!column.holdsText) throw refusal(`is not text, and so has no "${operator}"`)
+    if (!column.isText) throw refusal(`is not text, and so has no "${operator}"`)
     operandOf(value)
     return likeCondition(column, operator === 'contains' ? '%' : '', value, dialect)
   }

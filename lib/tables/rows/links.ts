@@ -13,7 +13,7 @@ export async function setLink(
   { id, targetId, isLinked }: { id: string; targetId: string; isLinked: boolean },
 ): Promise<void> {
   const { table, by, to } = link as NonNullable<ServedRelation['link']>
-  const { builder } = table.surroundings.database
+  const { builder } = table.context.database
   await new Writer(parent, caller).guardUpdate(id, async () => {
     await new Reader(target, caller).assertHas(targetId)
     const pair = [sql`${by.comparable} = ${by.operand(id)}`, sql`${to.comparable} = ${to.operand(targetId)}`]

@@ -5,8 +5,8 @@ import type { Caller, Condition } from '../policy.js'
 import type { ServedRelation, ServedTable } from '../served-table.js'
 import { pathOf, TRUNCATED } from '../served-tables.js'
 import { filterCondition, searchConditions } from './conditions.js'
+import { type Includes, includesOf, joiningColumnsOf, show } from './includes.js'
 import { readBatches, readPage, type Source } from './paging.js'
-import { type Includes, includesOf, joiningColumnsOf, show } from './showing.js'
 
 /** Reads the rows of one table that one caller may see. */
 export class Reader {
@@ -45,12 +45,12 @@ export class Reader {
 
   #sourceFor(list: ListRequest, includes: Includes): Source {
     const table = this.#table
-    const { dialect } = table.surroundings.database
+    const { dialect } = table.context.database
     const columnOf = table.column.bind(table)
     const filters = list.getFilters().map((filter) => {
-      const { column, way } = pathOf(table, filter.field) ?? { column: columnOf(filter.field), way: [] }
+      const { column, via } = pathOf(table, filter.field) ?? { column: columnOf(filter.field), via: [] }
       const condition = filterCondition(column, filter, list, dialect)
-      return way.reduceRight((inner, relation) => hasRelated(relation, this.#caller, inner), condition)
+      return via.reduceRight((inner, relation) => hasRelated(relation, this.#caller, inner), condition)
     })
     const query = table.selectShown(
       [...joiningColumnsOf(includes), ...list.getSortList().map((it) => columnOf(it.field))],

@@ -2,7 +2,7 @@ import { type InsertQueryBuilder, sql } from 'kysely'
 import { HttpError } from '../../index.js'
 import type { Column } from '../database/column.js'
 import { FALSE, joined, type Sql, TRUE } from '../database/dialect.js'
-import { explained, invalidField } from '../database/faults.js'
+import { invalidField, toClientError } from '../database/driver-errors.js'
 import { canonicalText, expectedOf } from '../database/kinds.js'
 import type { Row } from '../definition.js'
 import { type Caller, type Condition, isOfRowAlone } from '../policy.js'
@@ -18,7 +18,7 @@ interface Created {
   readonly row: Row | undefined
 }
 
-/** Changes the rows of one table as one caller. Each change is whole or not at all. */
+/** Changes the rows of one table as one caller. Each change is atomic. */
 export class Writer {
   readonly #table: ServedTable
   readonly #caller: Caller
@@ -57,7 +57,7 @@ export class Writer {
   /** With `isWhole`, a column of the `create` schema that is not given goes back to its default. */
   update(id: unknown, given: Row, isWhole: boolean): Promise<Row | undefined> {
     const table = this.#table
-    const { options, schemas, key, surroundings } = table
+    const { options, schemas, key, context } = table
     return this.guardUpdate(id, async (before) => {
       const sent = this.#toValues(given)
       const own = this.#toValues(options.onUpdate?.(this.#caller) ?? {}, true)
@@ -79,13 +79,13 @@ export class Writer {
         ...this.#toStored(new Map([...sent, ...own])),
         ...Object.fromEntries(left.map((it) => [it.name, this.#defaultOf(it)])),
       }
-      const update = surroundings.database.builder.updateTable(table.name).set(changes)
+      const update = context.database.builder.updateTable(table.name).set(changes)
       if (Object.keys(changes).length > 0)
         await table.run(update.where(joined('and', [table.withId(id)])), 'write')
     })
   }
 
-  /** Runs `change` if the `update` policy holds for the row both before and after. */
+  /** Runs `change` if the `update` policy allows the row both before and after. */
   guardUpdate(id: unknown, change: (before: Row) => Promise<void>): Promise<Row | undefined> {
     return this.#inTransaction(async () => {
       const allowed = this.#table.allows('update', this.#caller)
@@ -98,14 +98,14 @@ export class Writer {
     const table = this.#table
     return this.#inTransaction(async () => {
       await this.#lock(id, table.allows('delete', this.#caller), 'delete')
-      const deletion = table.surroundings.database.builder.deleteFrom(table.name)
+      const deletion = table.context.database.builder.deleteFrom(table.name)
       await table.run(deletion.where(joined('and', [table.withId(id)])), 'delete')
     })
   }
 
   #inTransaction<Result>(work: () => Promise<Result>): Promise<Result> {
-    return this.#table.surroundings.database.transaction(work).catch((error) => {
-      throw explained(error, { purpose: 'write' })
+    return this.#table.context.database.transaction(work).catch((error) => {
+      throw toClientError(error, { purpose: 'write' })
     })
   }
 
@@ -116,11 +116,11 @@ export class Writer {
       conditions.push(sql`${parent.column.comparable} = ${parent.column.operand(parent.id) ?? null}`)
     const query = table
       .select([...table.key, ...table.references.keys()], conditions)
-      .select(verdictOf(allowed).as('rkallowed'))
+      .select(flagOf(allowed).as('rkallowed'))
     // On SQLite the transaction has locked the whole database.
     const {
       rows: [record],
-    } = await table.run(table.surroundings.database.dialect === 'sqlite' ? query : query.forUpdate())
+    } = await table.run(table.context.database.dialect === 'sqlite' ? query : query.forUpdate())
     if (!record) throw table.notFound()
     if (!Number(record.rkallowed)) throw forbidden(verb)
     return record
@@ -129,7 +129,7 @@ export class Writer {
   async #readBack(id: unknown, allowed: Condition, verb: string): Promise<Row | undefined> {
     const table = this.#table
     const query = table.selectShown([], [table.withId(id), allowed])
-    const readable = verdictOf(table.allows('read', this.#caller)).as('rkreadable')
+    const readable = flagOf(table.allows('read', this.#caller)).as('rkreadable')
     const [record] = (await table.run(query.select(readable))).rows
     if (!record) throw forbidden(verb)
     return Number(record.rkreadable) ? (await toShownRows(table, [record]))[0] : undefined
@@ -138,9 +138,9 @@ export class Writer {
   // It saves the query that would read the row back.
   async #insertAndReturn(values: Values, allowed: Condition, readable: Condition): Promise<Created> {
     const table = this.#table
-    const verdicts = [verdictOf(readable).as<string>('rkreadable')]
-    if (allowed !== TRUE) verdicts.push(verdictOf(allowed).as('rkallowed'))
-    const insert = this.#insertOf(values).returning([...selectionsOf(table.shown), ...verdicts])
+    const flags = [flagOf(readable).as<string>('rkreadable')]
+    if (allowed !== TRUE) flags.push(flagOf(allowed).as('rkallowed'))
+    const insert = this.#insertOf(values).returning([...selectionsOf(table.shown), ...flags])
     const [record = {}] = (await table.run(insert, 'write')).rows
     if (allowed !== TRUE && !Number(record.rkallowed)) throw forbidden('create')
     const row = Number(record.rkreadable) ? (await toShownRows(table, [record]))[0] : undefined
@@ -148,7 +148,7 @@ export class Writer {
   }
 
   #insertOf(values: Values): InsertQueryBuilder<Record<string, Row>, string, unknown> {
-    const { builder, dialect } = this.#table.surroundings.database
+    const { builder, dialect } = this.#table.context.database
     const insert = builder.insertInto(this.#table.name)
     return values.size === 0 && dialect !== 'mysql'
       ? insert.defaultValues()
@@ -156,9 +156,9 @@ export class Writer {
   }
 
   async #insert(values: Values): Promise<string> {
-    const { name, key, surroundings } = this.#table
+    const { name, key, context } = this.#table
     const insert = this.#insertOf(values)
-    if (surroundings.database.dialect !== 'mysql') {
+    if (context.database.dialect !== 'mysql') {
       const [record = {}] = (await this.#table.run(insert.returning(selectionsOf(key)), 'write')).rows
       return this.#table.idIn(record)
     }
@@ -206,17 +206,17 @@ export class Writer {
   }
 
   #defaultOf({ stored }: Column): Sql {
-    return this.#table.surroundings.database.dialect === 'sqlite'
+    return this.#table.context.database.dialect === 'sqlite'
       ? sql.raw(`(${stored.defaultSql ?? 'null'})`)
       : sql`default`
   }
 
   #invalid({ name }: Column, message: string, rule: string): HttpError {
-    return invalidField(this.#table.surroundings.api.wireNameOf(name), message, rule)
+    return invalidField(this.#table.context.api.wireNameOf(name), message, rule)
   }
 }
 
-function verdictOf(condition: Condition): Sql {
+function flagOf(condition: Condition): Sql {
   return sql`case when (${condition}) then 1 else 0 end`
 }
 

@@ -7,7 +7,7 @@ export type Schema = Parameters<typeof readSchema>[0]
 
 export interface Check {
   readonly names: readonly string[]
-  /** Gives what the schema makes of the value. A misfit is the program's fault, and not the client's. */
+  /** Gives what the schema makes of the value. An invalid value is the program's error, and not the client's. */
   run(value: Row): Promise<Row>
 }
 

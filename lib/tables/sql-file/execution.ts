@@ -1,6 +1,6 @@
 import type { CompiledQuery, QueryResult } from 'kysely'
 import type { AnyKysely } from '../database/dialect.js'
-import { explained } from '../database/faults.js'
+import { toClientError } from '../database/driver-errors.js'
 import type { Row } from '../definition.js'
 import type { Traits } from './traits.js'
 
@@ -24,7 +24,7 @@ export async function execute(
   try {
     return await prepared.db.executeQuery(prepared.compile(wrap))
   } catch (error) {
-    throw explained(error, prepared)
+    throw toClientError(error, prepared)
   }
 }
 

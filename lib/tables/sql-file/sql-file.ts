@@ -2,7 +2,7 @@ import { CompiledQuery } from 'kysely'
 import { checkOptions, option } from '../../extension/index.js'
 import type { RequestFilter } from '../../index.js'
 import { type AnyKysely, dialectOf } from '../database/dialect.js'
-import { explained } from '../database/faults.js'
+import { toClientError } from '../database/driver-errors.js'
 import { declareEffects } from '../database/table-tags.js'
 import type { Row } from '../definition.js'
 import { bind } from './binding.js'
@@ -142,7 +142,7 @@ export function sqlFile<
         for await (const { rows } of prepared.db.getExecutor().stream(prepared.compile(), STREAM_CHUNK))
           yield* await checked(rows)
       } catch (error) {
-        throw explained(error, prepared)
+        throw toClientError(error, prepared)
       }
     },
     async write(db, values) {

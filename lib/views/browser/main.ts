@@ -54,21 +54,23 @@ function replace(id: string, html: string, sentForm: Element | null): void {
   range.insertNode(template.content)
   if (index < 0) return
   const fresh = focusables()
-  const twin = fresh.find((it) => identityOf(it) !== '' && identityOf(it) === identityOf(focused))
-  const next = twin ?? fresh[index] ?? fresh.at(-1)
+  const counterpart = fresh.find((it) => identityOf(it) !== '' && identityOf(it) === identityOf(focused))
+  const next = counterpart ?? fresh[index] ?? fresh.at(-1)
   next?.focus()
 }
 
 // The server has not seen it, and so cannot have rendered it.
 function keepTyped(old: readonly HTMLElement[], fresh: DocumentFragment): void {
-  const twins = [...fresh.querySelectorAll<HTMLInputElement>('input, textarea')]
+  const counterparts = [...fresh.querySelectorAll<HTMLInputElement>('input, textarea')]
   for (const control of old.filter((it) =>
     it.matches('input:not([type=file]), textarea'),
   ) as HTMLInputElement[]) {
-    const index = twins.findIndex((it) => it.type === control.type && identityOf(it) === identityOf(control))
-    const [twin] = index < 0 ? [] : twins.splice(index, 1)
-    if (twin && control.value !== control.defaultValue) twin.value = control.value
-    if (twin && control.checked !== control.defaultChecked) twin.checked = control.checked
+    const index = counterparts.findIndex(
+      (it) => it.type === control.type && identityOf(it) === identityOf(control),
+    )
+    const [counterpart] = index < 0 ? [] : counterparts.splice(index, 1)
+    if (counterpart && control.value !== control.defaultValue) counterpart.value = control.value
+    if (counterpart && control.checked !== control.defaultChecked) counterpart.checked = control.checked
   }
 }
 
@@ -94,17 +96,17 @@ function snapshotFields(): HTMLInputElement[] {
 }
 
 function keepSnapshot(snapshot: string, isInUrl: boolean): void {
-  const carrying = (address: string): string => {
+  const withSnapshot = (address: string): string => {
     const url = new URL(address, location.href)
     url.searchParams.set(SNAPSHOT, snapshot)
     return url.href
   }
   for (const field of snapshotFields()) field.value = snapshot
   for (const page of document.querySelectorAll<HTMLInputElement>('input[name=_page]'))
-    page.value = carrying(page.value).slice(location.origin.length)
+    page.value = withSnapshot(page.value).slice(location.origin.length)
   for (const link of document.querySelectorAll<HTMLAnchorElement>('a[data-carries-state]'))
-    link.href = carrying(link.href)
-  if (isInUrl) history.replaceState(history.state, '', carrying(location.href))
+    link.href = withSnapshot(link.href)
+  if (isInUrl) history.replaceState(history.state, '', withSnapshot(location.href))
 }
 
 function showRefusal(text: string, near: Element): void {

@@ -3,7 +3,7 @@ import type { Resource } from '../core/application/exchange.js'
 import { hashOf } from '../core/auth/secrets.js'
 import type { FieldError } from '../core/errors/http-error.js'
 import type { DataRecord } from '../core/values/records.js'
-import type { View } from './catalogue.js'
+import type { View } from './find-views.js'
 import type { PageState, StateStorage } from './page-state.js'
 import type { Visit } from './visit.js'
 
@@ -13,7 +13,7 @@ export interface Instance {
   readonly storage: StateStorage
   usedSlots: number
   /** Set if only its order tells it from others like it: the hash of its props, and whether there are such others. */
-  readonly unkeyed?: { readonly props: string; hasTwins(): boolean }
+  readonly unkeyed?: { readonly props: string; hasSiblings(): boolean }
 }
 
 export interface Handler {
@@ -28,7 +28,7 @@ export interface OwnForm {
   readonly optional: Set<string>
 }
 
-/** A form that comes back. The sets are filled by one pass, for the next. */
+/** A form that failed validation, and is shown again. The sets are filled by one pass, for the next. */
 export interface FormFailure {
   /** Without one, the first form is taken for it. */
   form: string | undefined
@@ -52,9 +52,9 @@ export interface PageContext {
   destination: (() => string) | undefined
 }
 
-/** What lies around an element. */
+/** The context that an element is rendered in. */
 export interface Scope {
-  readonly pass: Pass
+  readonly pass: RenderPass
   readonly resource: Resource
   /** The keys of the elements around it, which tell the rows of a list apart. */
   readonly keys: readonly string[]
@@ -72,11 +72,11 @@ export interface Scope {
 }
 
 /** One rendering of a page, from top to bottom. */
-export class Pass {
+export class RenderPass {
   readonly page: PageContext
   readonly handlers = new Map<string, Handler>()
-  /** The links that take the snapshot along. */
-  readonly carrying = new Set<string>()
+  /** The links that contain the snapshot. */
+  readonly linksWithSnapshot = new Set<string>()
   /** Starts the text that stands for a component's border. No data can guess it. */
   readonly marker = randomBytes(9).toString('hex')
   title: string | undefined

@@ -4,22 +4,22 @@ export type Consumer<Result> = (connection: DatabaseConnection) => Promise<Resul
 export type Provide = <Result>(consumer: Consumer<Result>) => Promise<Result>
 
 /** Decides which connection a query of the user's gets. */
-export interface Lender {
+export interface ConnectionRouter {
   isInTransaction(): boolean
   /** `provide` gets one from the pool. */
-  lend<Result>(consumer: Consumer<Result>, provide: Provide): Promise<Result>
+  withConnection<Result>(consumer: Consumer<Result>, provide: Provide): Promise<Result>
 }
 
 const DERIVERS = ['withPlugin', 'withPlugins', 'withPluginAtFront', 'withoutPlugins'] as const
 
-/** Makes an executor, and each that is derived from it, ask the lender for its connections. */
-export function takeOver(executor: QueryExecutor, lender: Lender): QueryExecutor {
+/** Makes an executor, and each that is derived from it, ask the router for its connections. */
+export function routeConnections(executor: QueryExecutor, router: ConnectionRouter): QueryExecutor {
   const provide = executor.provideConnection.bind(executor) as <Result>(
     consumer: Consumer<Result>,
     ...options: unknown[]
   ) => Promise<Result>
   executor.provideConnection = <Result>(consumer: Consumer<Result>, ...options: unknown[]) =>
-    lender.lend(consumer, (it) => provide(it, ...options))
+    router.withConnection(consumer, (it) => provide(it, ...options))
 
   const stream = executor.stream.bind(executor)
   // An open stream would keep the transaction's one connection from the loop that reads it.
@@ -27,11 +27,11 @@ export function takeOver(executor: QueryExecutor, lender: Lender): QueryExecutor
     yield await executor.executeQuery(query)
   }
   executor.stream = (query, ...options) =>
-    lender.isInTransaction() ? atOnce(query) : stream(query, ...options)
+    router.isInTransaction() ? atOnce(query) : stream(query, ...options)
 
   for (const name of DERIVERS) {
     const derive = executor[name].bind(executor) as (plugins: unknown) => QueryExecutor
-    executor[name] = (plugins?: unknown) => takeOver(derive(plugins), lender)
+    executor[name] = (plugins?: unknown) => routeConnections(derive(plugins), router)
   }
   return executor
 }

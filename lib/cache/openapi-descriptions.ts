@@ -9,7 +9,7 @@ const FAILED_PRECONDITION = { description: 'The resource is not as a preconditio
 
 export const DESCRIBED_READ: ActionExtension = {
   requestHeaders: [
-    { name: 'If-None-Match', description: 'The ETag that you have. If it still holds, you get 304.' },
+    { name: 'If-None-Match', description: 'The ETag that you have. If it is still current, you get 304.' },
   ],
   responseHeaders: ETAG,
   emptyResponses: { 304: { description: 'What you have is still current.', headers: ETAG } },

@@ -15,9 +15,9 @@ interface Signer {
 
 /**
  * Verifies, without waiting, tokens that have the same header as one that jose has accepted. So jose alone reads
- * headers and chooses keys, and only the issuer's tokens take up memory. It holds for one edition of the keys.
+ * headers and chooses keys, and only the issuer's tokens take up memory. It is replaced when the keys are reloaded.
  */
-export class JwtShortcut {
+export class JwtFastPath {
   readonly #rules: ClaimRules
   readonly #signers = new LRUCache<string, Signer>({ max: MOST_HEADERS })
   readonly #verified = new VerifiedTokens()
@@ -26,7 +26,7 @@ export class JwtShortcut {
     this.#rules = rules
   }
 
-  /** `undefined` is no refusal: jose decides then, and gives the reason. */
+  /** `undefined` does not refuse the token: jose decides then, and gives the reason. */
   verify(token: string): JWTVerifyResult | undefined {
     const known = this.#verified.find(token)
     if (!known) return this.#verifyNew(token)

@@ -7,7 +7,7 @@ import { HttpError, toHttpError, withHeaders } from '../core/errors/http-error.j
 import { isLoopbackHost, originOf } from '../core/http/origin.js'
 import { type ResourceTool, sourceOfTool } from '../tools/resource-tool.js'
 
-/** An origin that merely equals the Host is not enough: DNS rebinding gives a stranger's page both. */
+/** An origin that merely equals the Host is not enough: DNS rebinding gives an attacker's page both. */
 export function assertOriginAllowed(
   { headers: { origin, host } }: FastifyRequest,
   { settings }: Application,
@@ -21,8 +21,8 @@ export function assertOriginAllowed(
   throw new HttpError(403, 'This origin may not use the MCP server. Add it to trustedOrigins')
 }
 
-/** Lets each process of the tools look at the request. A stranger gets as far as the first tool that is guarded. */
-export async function admit(
+/** Runs the tools' authentication processes. An anonymous caller is refused once it calls a guarded tool. */
+export async function checkAccess(
   exchange: Exchange,
   tools: readonly ResourceTool[],
   readCalledTool: () => Promise<ResourceTool | undefined>,

@@ -48,7 +48,7 @@ async function showWithRelated(
   caller: Caller,
 ): Promise<Row[]> {
   const rows = await toShownRows(table, records)
-  const most = table.surroundings.limits.children
+  const most = table.context.limits.children
   for (const [relation, inner] of includes) {
     const { name, own, isMany } = relation
     const groups = await loadRelated(relation, records, inner, caller)
@@ -108,7 +108,7 @@ async function loadRelated(
 }
 
 function firstOfEach(target: ServedTable, rows: AnySelect, join: (query: AnySelect) => AnySelect): AnySelect {
-  const { database, limits } = target.surroundings
+  const { database, limits } = target.context
   const keyed = rows.select(target.key.map((it, index) => it.comparable.as(`rkkey${index}`)))
   const order = sql.join(target.key.map((_, index) => sql.id(`rkkey${index}`)))
   const ranked = join(database.builder.selectFrom(keyed.as('rkrows')))

@@ -43,7 +43,7 @@ const COLUMN_IN_TEXT = [
   /^(?:Column|Field) '([^']+)'/,
   /for column (?:`[^`]+`\.)*['`]([^'`]+)['`] at row/,
 ]
-const WORDS = {
+const MESSAGES = {
   duplicate: ['is already taken', 'unique'],
   foreignKey: ['names no row', 'reference'],
   required: ['is required', 'required'],
@@ -64,7 +64,7 @@ export function invalidField(field: string, message: string, rule: string): Http
 }
 
 /** A driver's error as the client may see it. Any other is given back, and so is a bare 500. */
-export function explained(cause: unknown, { purpose, fieldOf }: Attempt): unknown {
+export function toClientError(cause: unknown, { purpose, fieldOf }: Attempt): unknown {
   const fault = cause instanceof Error && !(cause instanceof HttpError) ? faultOf(cause) : undefined
   if (!fault) return cause
   if (fault === 'unavailable')
@@ -80,7 +80,7 @@ export function explained(cause: unknown, { purpose, fieldOf }: Attempt): unknow
 
   const column = columnOf(cause as DriverError)
   const field = column === undefined ? undefined : fieldOf?.(column)
-  const [message, rule] = WORDS[fault]
+  const [message, rule] = MESSAGES[fault]
   const errors: FieldError[] = field ? [{ field, message, rule, code: 0 }] : []
   const text = `${field ? `The field "${field}"` : 'A value'} ${message}`
   return new HttpError(fault === 'duplicate' ? 409 : 422, text, { errors, cause })
