@@ -76,7 +76,7 @@ class CachedRead {
   answer(): Partial<Outcome> | PromiseLike<Partial<Outcome>> {
     const { cache, warn } = this.#context
     if (this.#caller === undefined)
-      warn('Responses are not cached for an identity that holds a function or a promise, or is very large')
+      warn('Responses are not cached for an identity that contains a function or a promise, or is very large')
     if (this.#caller === undefined || (this.#call.isInternal && isInsideWrite(this.#call)))
       return this.#bypass()
     return andThen(cache.backend.find(this.#key), (found) => {

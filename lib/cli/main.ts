@@ -72,7 +72,7 @@ async function report(error: unknown): Promise<number> {
   return error instanceof UsageError ? 2 : 1
 }
 
-// Whoever reads the output, such as head, may have had enough.
+// A reader such as head may close the pipe early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1))
 // The application may have left timers or connections behind.
 process.exit(await main(process.argv.slice(2)).catch(report))

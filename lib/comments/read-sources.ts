@@ -16,7 +16,7 @@ export async function readSources(
 ): Promise<PresenterComments[] | undefined> {
   const roots = rootsOf(sources)
   if (roots.length === 0) return undefined
-  const types = [...new Set(presenters.flatMap(({ type }) => lineageOf(type)))]
+  const types = [...new Set(presenters.flatMap(({ type }) => classChainOf(type)))]
   const files = await filesOf(types)
   const parsed = new Map<string, SourceClass[]>()
   const found = new Map<Class, SourceClass>()
@@ -36,9 +36,9 @@ export async function readSources(
   return isAnyDefined ? presenters.map((it) => commentsOf(it, found)) : undefined
 }
 
-function lineageOf(type: Class): Class[] {
+function classChainOf(type: Class): Class[] {
   const isOwn = type !== ResourcePresenter && type !== Function.prototype
-  return isOwn ? [type, ...lineageOf(Object.getPrototypeOf(type))] : []
+  return isOwn ? [type, ...classChainOf(Object.getPrototypeOf(type))] : []
 }
 
 function candidatesFor({ name, prototype }: Class, classes: readonly SourceClass[]): SourceClass[] {
@@ -57,10 +57,10 @@ function candidatesFor({ name, prototype }: Class, classes: readonly SourceClass
 }
 
 function commentsOf({ type, methods }: CommentSubject, found: Map<Class, SourceClass>): PresenterComments {
-  const lineage = lineageOf(type).flatMap((it) => found.get(it) ?? [])
+  const chain = classChainOf(type).flatMap((it) => found.get(it) ?? [])
   const actions = methods.toSorted().flatMap((method): [string, DocComment][] => {
     // As in an editor, an override without a comment shows its parent's.
-    const nearest = lineage
+    const nearest = chain
       .map(({ comments }) => comments.get(method))
       .find((it) => it && !/^[\s*]*\{?@inheritdoc\b[^}\n]*\}?[\s*]*$/i.test(it.text))
     const comment = nearest && parseComment(nearest.text, nearest.argument)

@@ -23,7 +23,7 @@ export interface Descriptor {
   readonly isTransition: boolean
 }
 
-/** The words of an ALPS profile. An id matches a field in any key case. */
+/** The descriptions in an ALPS profile. An id matches a field in any key case. */
 export class Profile {
   readonly #descriptors = new Map<string, Descriptor>()
 

@@ -14,7 +14,7 @@ export interface Bundle {
 export interface BundleOptions {
   /** How a key is spelled on the wire. */
   rename(key: string): string
-  /** The description of a field, by its path in the code's spelling and the schema's own words for it. */
+  /** The description of a field, by its path in the code's spelling and the schema's own description. */
   describe(path: readonly string[], own: string | undefined): string | undefined
 }
 

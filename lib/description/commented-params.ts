@@ -2,7 +2,7 @@ import type { Endpoint } from '../core/application/startup/endpoint.js'
 import { inputKeyOnWire } from '../core/conventions/convention.js'
 import { getOwn } from '../core/values/records.js'
 
-/** Gives the words for an input field that has a `@param`: the route's own if it has any, or else the comment's. */
+/** Gives the description of an input field that has a `@param`: the route's own if it has any, or else the comment's. */
 export function commentedParams({
   comment,
   options,

@@ -39,7 +39,7 @@ export interface Operation {
   readonly isStream: boolean
 }
 
-/** Gives a field's description from the action's and the schema's words for it, in a feature's own order. */
+/** Gives a field's description by choosing between the action's and the schema's. */
 export type PickDescription = (words: {
   action?: string
   schema?: string
@@ -123,7 +123,7 @@ export function describeOperation(
   const filterKeys = filterKeysOf(endpoint).filter((key) => !isItem || key === 'fields')
   return {
     endpoint,
-    path: `/${shape.segments.map((segment) => segment.map(toTemplate).join('')).join('/')}`,
+    path: pathTemplateOf(candidate),
     parameters: [
       ...parameters,
       ...filterParameters(filterKeys, endpoint, parameters).map((it) => ({
@@ -142,8 +142,12 @@ export function describeOperation(
   }
 }
 
-/** A mask's nodes as a URI template, without their optional parts. */
-export function toTemplate(node: MaskNode): string {
+/** Such as `/articles/{id}`. */
+export function pathTemplateOf({ shape }: RouteCandidate<Endpoint>): string {
+  return `/${shape.segments.map((segment) => segment.map(toTemplate).join('')).join('/')}`
+}
+
+function toTemplate(node: MaskNode): string {
   if (node.kind === 'parameter') return node.name ? `{${node.name}}` : encodePath(node.written ?? '')
   return node.kind === 'literal' ? encodePath(node.text) : ''
 }

@@ -57,7 +57,7 @@ export const LIFECYCLE_ERRORS: Readonly<Record<number, LifecycleError>> = {
 
 /**
  * The error statuses that an operation can give, in ascending order. Where the lifecycle and features share one,
- * it has the words of each. The route's `errors` option replaces those.
+ * it has each one's description. The route's `errors` option replaces those.
  */
 export function errorsOf(operation: Operation): Map<number, ErrorStatus> {
   const { additions, options } = operation.endpoint

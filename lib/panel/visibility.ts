@@ -6,7 +6,7 @@ const LOOPBACK_ADDRESS = /^(?:(?:::ffff:)?127(?:\.\d{1,3}){3}|::1)$/
 
 const FORWARDING_HEADER = /forwarded|^via$|-(?:real|client|connecting)-ip$/
 
-/** By the socket and the raw headers, since `trustProxy` would let a header speak for both. */
+/** By the socket and the raw headers, since `trustProxy` would let a client's header override both. */
 export function isLocal({ socket, headers }: FastifyRequest): boolean {
   return (
     LOOPBACK_ADDRESS.test(socket.remoteAddress ?? '') &&

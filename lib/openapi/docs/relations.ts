@@ -1,6 +1,5 @@
 import type { Application } from '../../core/application/application.js'
-import type { PathShape } from '../../core/routing/path-shapes.js'
-import { type Operation, toTemplate } from '../../description/operation.js'
+import { type Operation, pathTemplateOf } from '../../description/operation.js'
 import type { ApiDescription } from '../document.js'
 
 export interface Relation {
@@ -54,7 +53,7 @@ function isHidden(target: string, { table, settings }: Application): boolean {
   const template = local.replace(/\{[?&#][^}]*\}/g, '').replaceAll('{/', '/{')
   const outlineOf = (path: string): string => path.replace(/\{[^}]*\}/g, '{}').replace(/\/?(?:[?#].*)?$/, '')
   // By its spelling first, since a made-up value need not fit a parameter's pattern.
-  const spelled = table.candidates.filter((it) => outlineOf(pathOf(it)) === outlineOf(template))
+  const spelled = table.candidates.filter((it) => outlineOf(pathTemplateOf(it)) === outlineOf(template))
   const address = { path: outlineOf(template).replaceAll('{}', '1'), search: '', host: undefined }
   const candidates = spelled.length > 0 ? spelled : table.matchAll(address).map((it) => it.candidate)
   const reads = candidates.filter(({ route }) => route.method === 'GET')
@@ -62,10 +61,6 @@ function isHidden(target: string, { table, settings }: Application): boolean {
     candidates.length > 0 &&
     (reads.length > 0 ? reads : candidates).every(({ route }) => route.options.hidden)
   )
-}
-
-function pathOf({ shape }: { shape: PathShape }): string {
-  return `/${shape.segments.map((segment) => segment.map(toTemplate).join('')).join('/')}`
 }
 
 /** Fit for a file's name. */

@@ -1,4 +1,4 @@
-import { toCurl } from '../../client/curl.js'
+import { shellQuote, toCurl } from '../../client/curl.js'
 import { Mime } from '../../core/mapping/mapper.js'
 import { isRecord } from '../../core/values/records.js'
 import { alternativesOf, type Bundle, propertiesOf } from '../../description/bundle.js'
@@ -70,11 +70,7 @@ function formOptions(body: Bundle): string[] | undefined {
   return [
     ...fields
       .flatMap(([name, value]) => pairsOf(name, value))
-      .map((it) => `--form-string ${quoted(it.join('='))}`),
-    ...files.map(([, key]) => `-F ${quoted(`${key}=@YOUR_FILE`)}`),
+      .map((it) => `--form-string ${shellQuote(it.join('='))}`),
+    ...files.map(([, key]) => `-F ${shellQuote(`${key}=@YOUR_FILE`)}`),
   ]
-}
-
-function quoted(text: string): string {
-  return `'${text.replaceAll("'", "'\\''")}'`
 }
