@@ -39,7 +39,7 @@ export interface RequestOptions extends Omit<RequestInit, 'method' | 'body' | 'h
 /** A typed client, with a function for each HTTP method. `createClient` makes one. */
 export interface ApiClient<Api> {
   /**
-   * Sends a GET. An error status gives `error`, and does not throw.
+   * Sends a GET. If the response's status is an error, the result has `error` and nothing is thrown.
    *
    * @example
    * ```ts

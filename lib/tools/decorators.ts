@@ -10,7 +10,7 @@ import { nameTools } from './names.js'
 export interface ToolOptions {
   /** The tool's name. @default the presenter's and the action's, such as 'articles_read' */
   name?: string
-  /** Tells the model what the tool does. @default the action's `summary` and `description` */
+  /** Tells the model what the tool does. @default the action's summary and description, then its presenter's */
   description?: string
   /** The tool runs only after the user has confirmed the call. @default false */
   confirm?: boolean
