@@ -14,15 +14,15 @@ import { applicationOf, type Restful } from '../fastify/restful.js'
 import { addSideRoutes } from '../fastify/side-routes.js'
 import { collectTools, TOOL_SELECTION, type ToolSelection } from '../tools/collect.js'
 import type { ResourceTool } from '../tools/resource-tool.js'
-import { admit, assertOriginAllowed, withResourceMetadata } from './admission.js'
+import { assertOriginAllowed, checkAccess, withResourceMetadata } from './access.js'
 import { sdk } from './sdk.js'
 import { Sessions } from './sessions.js'
 import { createToolServer, type ServerFacts, type ToolCaller } from './tool-server.js'
 
 export interface McpOptions extends ServerFacts, ToolSelection, Rights {
-  /** `/mcp` by default. */
+  /** Where the MCP server is served. @default '/mcp' */
   path?: string
-  /** Guards every request. Without it, strangers may list the tools and call those that are open. */
+  /** Guards every request. Without it, anonymous callers may list the tools, and call those without a guard. */
   auth?: ProcessChoice
 }
 
@@ -37,7 +37,7 @@ const OPTIONS = {
 const REGISTERED = Symbol.for('restful-kit.mcp')
 
 /** The tools and the facts that the plugin was given, so that `restful mcp` serves the same. */
-export function offerOf(restful: Restful): { tools: readonly ResourceTool[]; facts: ServerFacts } {
+export function registeredToolsOf(restful: Restful): { tools: readonly ResourceTool[]; facts: ServerFacts } {
   return Reflect.get(restful, REGISTERED) ?? { tools: collectTools(restful), facts: {} }
 }
 
@@ -61,7 +61,7 @@ async function plugin(fastify: FastifyInstance, options: McpOptions): Promise<vo
 
   const answer = async (exchange: Exchange): Promise<Response> => {
     const { source, client } = exchange
-    await admit(exchange, tools, async () => {
+    await checkAccess(exchange, tools, async () => {
       const message = await readMessage(exchange)
       return valueAt(message, ['method']) === 'tools/call'
         ? tools.find(({ name }) => name === valueAt(message, ['params', 'name']))
@@ -110,5 +110,18 @@ async function readMessage({ source, body }: Exchange): Promise<unknown> {
   return (await body.parse()).value
 }
 
-/** Serves the API's tools over Streamable HTTP: `await app.register(mcp)`. It needs `@modelcontextprotocol/server`. */
+/**
+ * A Fastify plugin that serves the API's tools to MCP clients, over Streamable HTTP. It needs the package
+ * `@modelcontextprotocol/server`.
+ *
+ * @example
+ * ```ts
+ * import type { FastifyInstance } from 'fastify'
+ * import { mcp } from 'restful-kit/mcp'
+ *
+ * declare const app: FastifyInstance // with restful registered
+ *
+ * await app.register(mcp, { name: 'notes', instructions: 'Reads and writes the notes of the user.' })
+ * ```
+ */
 export const mcp: FastifyPluginAsync<McpOptions> = fastifyPlugin(plugin, { name: 'restful-kit/mcp' })

@@ -1,14 +1,15 @@
 import type { CallToolResult, Server, ServerContext, Tool } from '@modelcontextprotocol/server'
 import { quote } from '../core/errors/http-error.js'
 import type { ResourceClient } from '../core/http/resource-client.js'
-import { innerClientOf } from '../tools/caller.js'
+import { innerClientOf } from '../tools/inner-client.js'
 import type { ResourceTool, ToolResult } from '../tools/resource-tool.js'
 import { ask, canAsk, takeAnswer } from './confirmation.js'
 import { sdk } from './sdk.js'
 
 export interface ServerFacts {
-  /** `'restful-kit'` by default. */
+  /** The server's name, as clients show it. @default 'restful-kit' */
   name?: string
+  /** The server's version, as clients show it. @default '1.0.0' */
   version?: string
   /** Tells a model what the tools are for. */
   instructions?: string

@@ -20,15 +20,16 @@ import type {
 import {
   type AccessTokenEntry,
   isSpent,
-  makeRoom,
   refreshKeyOf,
   refreshRecordOf,
   type StoredRefresh,
+  trimAccessTokens,
 } from './refresh-records.js'
 
 export interface StoreModelOptions {
+  /** Where codes and tokens are kept. */
   store: Store
-  /** A list, or a function that finds one by id. */
+  /** The applications that may ask for tokens: a list, or a function that finds one by id. */
   clients: readonly OAuth2Client[] | FindClient
   /** Turns on the password grant, for clients that list it. Gives the user, or `undefined` to refuse. */
   verifyPassword?: (
@@ -44,7 +45,7 @@ interface Predecessor {
   readonly isFamilyNew?: boolean
   readonly refreshScope?: string[]
   readonly accessTokens?: readonly AccessTokenEntry[]
-  undoSpending?: () => Promise<unknown>
+  undoUse?: () => Promise<unknown>
 }
 
 type LiveGrant = Pick<AccessToken, 'client' | 'user'> & { scope: string[] }
@@ -56,7 +57,22 @@ const CLIENTS = check(
   (it) => Array.isArray(it) || isFunction(it),
 )
 
-/** Keeps codes and tokens in a `Store`, by their SHA-256 only. */
+/**
+ * A model for `oauth2Server` that keeps codes and tokens in a `Store`. Only their SHA-256 hashes are stored.
+ *
+ * @example
+ * ```ts
+ * import { MemoryStore } from 'restful-kit'
+ * import { StoreModel } from 'restful-kit/oauth2'
+ *
+ * declare const secret: string
+ *
+ * const model = new StoreModel({
+ *   store: new MemoryStore(),
+ *   clients: [{ id: 'reports', secret, grants: ['client_credentials'], scopes: ['read'] }],
+ * })
+ * ```
+ */
 export class StoreModel implements OAuth2Model {
   readonly getUser: OAuth2Model['getUser']
   readonly #store: Store
@@ -158,7 +174,7 @@ export class StoreModel implements OAuth2Model {
       await this.#saveTokens(issued, client, user, predecessor)
     } catch (error) {
       // The client will try its old refresh token again, which must not count as theft.
-      predecessor?.undoSpending?.().catch(() => {})
+      predecessor?.undoUse?.().catch(() => {})
       throw error
     }
     return { ...issued, client, user }
@@ -191,18 +207,18 @@ export class StoreModel implements OAuth2Model {
     if (stored === undefined) return false
     const record: StoredRefresh = JSON.parse(stored)
     // With an id of its own, so that undoing it cannot undo another request's use of the token.
-    const spent = JSON.stringify({ ...record, isSpent: true, spentBy: randomUUID() })
+    const usedRecord = JSON.stringify({ ...record, isSpent: true, spentBy: randomUUID() })
     const ttl = secondsUntil(record.expiresAt)
-    const undo = (): Promise<boolean> => this.#store.compareAndSet(key, spent, stored, ttl)
+    const undo = (): Promise<boolean> => this.#store.compareAndSet(key, usedRecord, stored, ttl)
     // The write may have arrived though its reply did not, and the client's retry must not count as theft.
-    const spend = (): Promise<boolean> =>
-      this.#store.compareAndSet(key, stored, spent, ttl).catch(async (error) => {
+    const markUsed = (): Promise<boolean> =>
+      this.#store.compareAndSet(key, stored, usedRecord, ttl).catch(async (error) => {
         await undo().catch(() => {})
         throw error
       })
-    if (!isSpent(refreshToken, record) && (await spend())) {
+    if (!isSpent(refreshToken, record) && (await markUsed())) {
       const predecessor = this.#predecessors.get(user)
-      if (predecessor) predecessor.undoSpending = undo
+      if (predecessor) predecessor.undoUse = undo
       return true
     }
     // Two parties hold this token, and nothing tells which of them is the thief.
@@ -236,7 +252,7 @@ export class StoreModel implements OAuth2Model {
       else await this.#records.startFamily(family, expiresAt)
     }
 
-    const { kept, dropped } = makeRoom(predecessor?.accessTokens)
+    const { kept, dropped } = trimAccessTokens(predecessor?.accessTokens)
     for (const { key } of dropped) await this.#store.delete(key)
     const key = keyOf('access', accessToken)
     await this.#records.save(key, { ...access, family })
@@ -255,7 +271,7 @@ export class StoreModel implements OAuth2Model {
   }
 }
 
-// Derived from the code, so that a spent code needs no record to lead to its tokens.
+// Derived from the code, so that a used code needs no record to lead to its tokens.
 function familyOfCode({ authorizationCode, codeChallenge }: PresentedCode, client: ModelClient): string {
   return hashOf(JSON.stringify([client.id, authorizationCode, codeChallenge]))
 }

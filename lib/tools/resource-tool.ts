@@ -9,8 +9,8 @@ import { discard, isItemStream } from '../core/values/item-stream.js'
 import { Media } from '../core/values/media.js'
 import { toPlainData } from '../core/values/plain-data.js'
 import type { DataRecord } from '../core/values/records.js'
-import { innerClientOf } from './caller.js'
 import type { ToolOptions } from './decorators.js'
+import { innerClientOf } from './inner-client.js'
 import type { ToolInput } from './tool-input.js'
 import { toRequest } from './tool-request.js'
 
@@ -31,14 +31,15 @@ export interface ResourceTool {
   readonly description: string
   /** A JSON Schema for one object. */
   readonly inputSchema: DataRecord
+  /** MCP's hints, which follow from the action's HTTP method. */
   readonly annotations: {
     readonly readOnlyHint: boolean
     readonly destructiveHint: boolean
     readonly idempotentHint: boolean
   }
-  /** Whoever calls it has to ask the user first. `Agent` and the MCP server do. */
+  /** Whether the user has to confirm each call. `Agent` and the MCP server ask. `call` itself does not. */
   readonly confirm: boolean
-  /** Runs it as whoever `client` stands for. It never rejects: a failure is a result. */
+  /** Runs the action as the caller of `client`. A failure is a result with `isError`, and not a rejection. */
   call(client: ResourceClient, input: unknown, options?: Omit<CallOptions, 'params'>): Promise<ToolResult>
 }
 

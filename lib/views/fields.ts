@@ -1,13 +1,27 @@
 import type { ComponentChildren } from 'preact'
 import { type DataRecord, valueAt } from '../core/values/records.js'
 import { splitName } from '../signing/php-array.js'
-import { currentScope, type FormFailure, type Scope } from './pass.js'
 import { h, type Props } from './preact.js'
+import { currentScope, type FormFailure, type Scope } from './render-pass.js'
 
 const CONTROLS = ['input', 'textarea', 'select']
 const NEVER_REFILLED = ['password', 'file', 'hidden', 'submit', 'button', 'reset', 'image']
 
-/** Puts a field's messages here, and not right after its control. */
+/**
+ * Shows a field's validation messages at this place. Without it, they follow the field's control.
+ *
+ * @example
+ * ```tsx
+ * import { FieldMessage } from 'restful-kit/views'
+ *
+ * const NewNote = () => (
+ *   <form method="post">
+ *     <FieldMessage name="text" />
+ *     <input name="text" />
+ *   </form>
+ * )
+ * ```
+ */
 export function FieldMessage({ name }: { name: string }): ComponentChildren {
   const { failure } = currentScope('<FieldMessage>')
   failure?.placed.add(fieldOf(name))

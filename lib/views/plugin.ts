@@ -5,10 +5,10 @@ import { hashOf } from '../core/auth/secrets.js'
 import { checkOptions } from '../core/errors/option-checks.js'
 import { applicationOf } from '../fastify/restful.js'
 import { addSideRoutes } from '../fastify/side-routes.js'
-import { findViews } from './catalogue.js'
 import { withViews } from './decorators.js'
 import { ErrorPage, Layout } from './default-pages.js'
 import { createExtension } from './extension.js'
+import { findViews } from './find-views.js'
 import { VIEWS_OPTIONS, type ViewSettings, type ViewsOptions } from './options.js'
 import { loadPreact } from './preact.js'
 import { TemplateFolder } from './template-folder.js'
@@ -52,5 +52,19 @@ async function plugin(fastify: FastifyInstance, options: ViewsOptions): Promise<
   )
 }
 
-/** Renders resources as HTML: `await app.register(views, { secret })`. It needs `preact` and `preact-render-to-string`. */
+/**
+ * A Fastify plugin that renders resources as HTML pages. It needs the packages `preact` and
+ * `preact-render-to-string`.
+ *
+ * @example
+ * ```ts
+ * import type { FastifyInstance } from 'fastify'
+ * import { views } from 'restful-kit/views'
+ *
+ * declare const app: FastifyInstance // with restful registered
+ * declare const secret: string // at least 32 random characters
+ *
+ * await app.register(views, { secret, templates: new URL('templates', import.meta.url) })
+ * ```
+ */
 export const views: FastifyPluginAsync<ViewsOptions> = fastifyPlugin(plugin, { name: 'restful-kit/views' })

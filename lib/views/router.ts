@@ -2,16 +2,17 @@ import type { ActionPlan } from '../core/application/startup/action-plan.js'
 import type { LinkParams } from '../core/presenter/resource-presenter.js'
 import { splitTarget } from '../core/routing/path-text.js'
 import { KEYS, withQuery } from './addresses.js'
-import { viewOf } from './catalogue.js'
-import { currentScope, isRendering } from './pass.js'
+import { viewOf } from './find-views.js'
+import { currentScope, isRendering } from './render-pass.js'
 
 /** A target is the name of a route, `'Presenter:action'`, or an action of the page's presenter. */
 export interface Router {
   /** The page's path and query. */
   readonly currentUrl: string
-  /** Those of its mask. */
+  /** The parameters of the page's mask. */
   readonly params: Readonly<Record<string, string | undefined>>
   readonly query: URLSearchParams
+  /** The address of a target. */
   url(target: string, params?: LinkParams): string
   /** Whether the page is that action's, with these values among its parameters or in its query. */
   isActive(target: string, params?: LinkParams): boolean
@@ -19,6 +20,18 @@ export interface Router {
   navigate(target: string, params?: LinkParams): void
 }
 
+/**
+ * In a component, gives the page's address, and builds links to other actions.
+ *
+ * @example
+ * ```tsx
+ * import { useRouter } from 'restful-kit/views'
+ *
+ * function NoteLink({ id }: { id: number }) {
+ *   return <a href={useRouter().url('Notes:read', { id })}>Open</a>
+ * }
+ * ```
+ */
 export function useRouter(): Router {
   const { pass } = currentScope('useRouter()')
   const { page } = pass
@@ -31,11 +44,11 @@ export function useRouter(): Router {
 
   const url = (target: string, params?: LinkParams): string => {
     const plain = exchange.link(target, params)
-    if (page.state.reach !== 'url' || !routesTo(target).some((it) => viewOf(it)?.snapshot === 'url'))
+    if (page.state.snapshotScope !== 'url' || !routesTo(target).some((it) => viewOf(it)?.snapshot === 'url'))
       return plain
-    const carrying = withQuery(plain, { [KEYS.snapshot]: page.state.snapshot })
-    pass.carrying.add(carrying)
-    return carrying
+    const withSnapshot = withQuery(plain, { [KEYS.snapshot]: page.state.snapshot })
+    pass.linksWithSnapshot.add(withSnapshot)
+    return withSnapshot
   }
   return {
     currentUrl,

@@ -2,7 +2,7 @@ import { CompiledQuery } from 'kysely'
 import { checkOptions, option } from '../../extension/index.js'
 import type { RequestFilter } from '../../index.js'
 import { type AnyKysely, dialectOf } from '../database/dialect.js'
-import { explained } from '../database/faults.js'
+import { toClientError } from '../database/driver-errors.js'
 import { declareEffects } from '../database/table-tags.js'
 import type { Row } from '../definition.js'
 import { bind } from './binding.js'
@@ -15,7 +15,7 @@ export interface SqlFileOptions<Input, Result> {
   input?: Input
   /** Declares and checks the columns of a row. Without it, rows are as the driver gives them. */
   row?: Result
-  /** All the tables that it reads or changes, as the database spells them, for the cache. By default, any table. */
+  /** For the cache: the tables that it reads or changes, as the database spells them. @default any table */
   tables?: readonly string[]
 }
 
@@ -29,18 +29,25 @@ type Arguments<Input> = Record<never, never> extends Input ? [db: Db, input?: In
 /** A statement from a file. Calling it is the same as `list`. */
 export interface SqlFile<Input, Result> {
   (...args: Arguments<Input>): Promise<Result[]>
+  /** Gives all the rows. */
   list(...args: Arguments<Input>): Promise<Result[]>
-  /** `undefined` if there is none. Several are an error. */
+  /** Gives the only row, or `undefined` if there is none. It throws if there are several. */
   one(...args: Arguments<Input>): Promise<Result | undefined>
-  /** Given the presenter's `requestFilter`, it follows `limit` and `offset`, and sets the paging headers. */
+  /**
+   * Gives one page. With a presenter's `requestFilter`, it follows `limit` and `offset`, and sets the paging
+   * headers.
+   */
   page(
     db: Db,
     input: Input,
     paging: RequestFilter | { limit: number; offset?: number },
   ): Promise<{ rows: Result[]; total: number }>
-  /** It holds a connection until it ends. */
+  /** Gives the rows one by one. It keeps a connection until the loop ends. */
   stream(...args: Arguments<Input>): AsyncGenerator<Result>
-  /** `rows` are those of a RETURNING clause, and `insertId` is MySQL's and SQLite's. */
+  /**
+   * Runs a statement that changes rows. `rows` come from a RETURNING clause. Only MySQL and SQLite give
+   * `insertId`.
+   */
   write(...args: Arguments<Input>): Promise<{ count: number; rows: Result[]; insertId?: bigint }>
 }
 
@@ -54,16 +61,26 @@ type Typed<Of, Side extends 'input' | 'output'> = Of extends { '~standard': { ty
 
 const SCHEMA = option.custom('a schema of an object', (it) => Object(it) === it)
 const OPTIONS = { input: SCHEMA, row: SCHEMA, tables: option.texts }
-const READS = /^[\s(]*(?:select|with|values|table)\b/
-const CHANGES = /\b(?:insert\s+into|replace\s+into|merge\s+into|delete\s+from|(?<!\b(?:for|key)\s+)update)\b/
 const STREAM_CHUNK = 500
 
 /**
- * A typed function from a file of plain SQL with `:name` parameters. No table's policy applies to it.
+ * Makes a typed function from a file of plain SQL with `:name` parameters. No table's policy applies to it.
  *
  * @example
- * const sales = sqlFile(new URL('sales.sql', import.meta.url), { input: Period, row: Sale })
- * const rows = await sales(db, { since })
+ * ```ts
+ * import type { Kysely } from 'kysely'
+ * import { sqlFile } from 'restful-kit/tables'
+ * import { z } from 'zod'
+ *
+ * declare const db: Kysely<unknown>
+ *
+ * // titles.sql: select title from articles where status = :status
+ * const titles = sqlFile(new URL('titles.sql', import.meta.url), {
+ *   input: z.object({ status: z.string() }),
+ *   row: z.object({ title: z.string() }),
+ * })
+ * const rows = await titles(db, { status: 'published' })
+ * ```
  */
 export function sqlFile<
   Input extends Schema | undefined = undefined,
@@ -84,16 +101,16 @@ export function sqlFile<
       throw new TypeError(`The ${name} takes a Kysely instance first, and then its input`)
     const dialect = dialectOf(db)
     const statement = statementFor(dialect)
-    const { outline } = statement
+    const { traits } = statement
     const bound = bind(statement, input ? await input.run(values) : {}, dialect)
-    const isRead = !isWrite && READS.test(outline) && !CHANGES.test(outline)
-    // Any of these may cascade to a table that was not named.
-    const mayCascade = /\b(?:delete|truncate|replace\s+into)\b/.test(outline)
-    const effects = { isRead, tables: mayCascade && !isRead ? undefined : options.tables }
+    // `write()` may run a SELECT that calls a function which changes rows.
+    const purpose = isWrite && traits.purpose === 'read' ? 'write' : traits.purpose
+    const isRead = purpose === 'read'
+    const effects = { isRead, tables: traits.mayCascade && !isRead ? undefined : options.tables }
     return {
       db,
-      outline,
-      purpose: isRead ? 'read' : outline.startsWith('delete') ? 'delete' : 'write',
+      traits,
+      purpose,
       compile(wrap = (text) => text) {
         const raw = CompiledQuery.raw(wrap(bound.text), [...bound.values])
         // Kysely streams from SQLite only what it knows for a SELECT.
@@ -125,7 +142,7 @@ export function sqlFile<
         for await (const { rows } of prepared.db.getExecutor().stream(prepared.compile(), STREAM_CHUNK))
           yield* await checked(rows)
       } catch (error) {
-        throw explained(error, prepared)
+        throw toClientError(error, prepared)
       }
     },
     async write(db, values) {
@@ -133,7 +150,7 @@ export function sqlFile<
       const { rows, numAffectedRows, insertId } = await execute(prepared)
       const count = Number(numAffectedRows ?? rows.length)
       // SQLite gives the id of the connection's last insert, whichever statement that was.
-      const hasInserted = count > 0 && /^(?:insert|replace)\b(?!.*\bdo\s+update\b)/s.test(prepared.outline)
+      const hasInserted = count > 0 && prepared.traits.onlyInserts
       return { count, rows: await checked(rows), insertId: hasInserted ? insertId : undefined }
     },
   }
