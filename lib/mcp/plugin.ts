@@ -10,8 +10,8 @@ import { checkOptions, TEXT, URL_PATH } from '../core/errors/option-checks.js'
 import { originOf } from '../core/http/origin.js'
 import { Mime } from '../core/mapping/mapper.js'
 import { valueAt } from '../core/values/records.js'
+import { addFeatureRoutes } from '../fastify/feature-routes.js'
 import { applicationOf, type Restful } from '../fastify/restful.js'
-import { addSideRoutes } from '../fastify/side-routes.js'
 import { collectTools, TOOL_SELECTION, type ToolSelection } from '../tools/collect.js'
 import type { ResourceTool } from '../tools/resource-tool.js'
 import { assertOriginAllowed, checkAccess, withResourceMetadata } from './access.js'
@@ -91,7 +91,7 @@ async function plugin(fastify: FastifyInstance, options: McpOptions): Promise<vo
     return handler.fetch(request, { parsedBody, authInfo })
   }
 
-  await addSideRoutes(
+  await addFeatureRoutes(
     fastify,
     application,
     {

@@ -5,11 +5,11 @@ import type { Rights } from '../core/auth/decorators.js'
 import type { ProcessChoice } from '../core/auth/process.js'
 import { HttpError } from '../core/errors/http-error.js'
 import { check, checkOptions, URL_PATH } from '../core/errors/option-checks.js'
-import { assertNameKept } from '../core/presenter/presenter-names.js'
+import { warnIfNameMinified } from '../core/presenter/presenter-names.js'
 import { once } from '../core/runtime/memoize.js'
 import { Profile } from '../description/alps.js'
+import { addFeatureRoutes, type FeatureRoute } from '../fastify/feature-routes.js'
 import { applicationOf, type Restful } from '../fastify/restful.js'
-import { addSideRoutes, type SideRoute } from '../fastify/side-routes.js'
 import type { Page } from './docs/blocks.js'
 import { DOCS_POLICY, toHtml } from './docs/html.js'
 import { type Addresses, buildDocs, type Docs } from './docs/pages.js'
@@ -45,7 +45,7 @@ async function plugin(fastify: FastifyInstance, options: OpenApiPluginOptions): 
   const application = applicationOf(fastify.restful, 'openapi')
   for (const { presenter, options } of application.endpoints)
     if (!presenter.isInternal && !options.hidden && !(options.name && options.tags))
-      assertNameKept(presenter, 'the OpenAPI document')
+      warnIfNameMinified(presenter, 'the OpenAPI document', application.log)
   const profile = new Profile(content.alps)
   Reflect.set(fastify.restful, REGISTERED, content)
 
@@ -59,7 +59,7 @@ async function plugin(fastify: FastifyInstance, options: OpenApiPluginOptions): 
     relation: (name) => `${base}${docs}/rels/${name}`,
   }
 
-  const routes: SideRoute[] = [
+  const routes: FeatureRoute[] = [
     { url: path, answer: (_, reply) => reply.type('application/json; charset=utf-8').send(document()) },
     ...(docs
       ? docsRoutes(
@@ -69,7 +69,7 @@ async function plugin(fastify: FastifyInstance, options: OpenApiPluginOptions): 
       : []),
   ]
   const guards = guardsFrom({ auth, scopes, roles }, application.processes, 'openapi')
-  await addSideRoutes(
+  await addFeatureRoutes(
     fastify,
     application,
     { feature: 'the openapi plugin, whose "path" and "docs" can move it', guards },
@@ -77,7 +77,7 @@ async function plugin(fastify: FastifyInstance, options: OpenApiPluginOptions): 
   )
 }
 
-function docsRoutes(path: string, docs: () => Docs): SideRoute[] {
+function docsRoutes(path: string, docs: () => Docs): FeatureRoute[] {
   const send = (reply: FastifyReply, page: Page | undefined): FastifyReply => {
     if (!page) throw new HttpError(404, 'There is no such link relation')
     return reply

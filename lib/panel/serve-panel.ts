@@ -11,7 +11,7 @@ import { Mime } from '../core/mapping/mapper.js'
 import { acceptableOf } from '../core/mapping/negotiation.js'
 import { decodePath, literalStartOf } from '../core/routing/path-text.js'
 import { once } from '../core/runtime/memoize.js'
-import { addSideRoutes, type SideRoute } from '../fastify/side-routes.js'
+import { addFeatureRoutes, type FeatureRoute } from '../fastify/feature-routes.js'
 import { PANEL_POLICY, panelAssets, panelPage } from './assets.js'
 import { explainUrl } from './explain-url.js'
 import { Recorder } from './recorder.js'
@@ -48,12 +48,12 @@ export async function servePanel(
     if (!mayBeShown(request)) throw noResource()
   }
   const routes = panelRoutes(application, recorder, address).map(
-    ({ url, answer }): SideRoute => ({
+    ({ url, answer }): FeatureRoute => ({
       url: path + url,
       answer: (exchange, reply) => answer(exchange, reply.header('cache-control', 'no-store')),
     }),
   )
-  await addSideRoutes(
+  await addFeatureRoutes(
     fastify,
     application,
     { feature: 'the routes panel, whose "path" can move it', guards, screen },
@@ -69,7 +69,7 @@ export async function servePanel(
   })
 }
 
-function panelRoutes(application: Application, recorder: Recorder, address: string): SideRoute[] {
+function panelRoutes(application: Application, recorder: Recorder, address: string): FeatureRoute[] {
   const assets = once(panelAssets)
   const showIndex = ({ source }: Exchange, reply: FastifyReply): unknown => {
     reply.header('vary', 'Accept')

@@ -6,7 +6,7 @@ import { COUNT, checkOptions, type OptionChecks, TEXTS } from '../core/errors/op
 import { startupError } from '../core/errors/startup-error.js'
 import type { ResourceClient } from '../core/http/resource-client.js'
 import { labelOf } from '../core/presenter/action-description.js'
-import { assertNameKept } from '../core/presenter/presenter-names.js'
+import { warnIfNameMinified } from '../core/presenter/presenter-names.js'
 import { ALPS, type AlpsSource, Profile } from '../description/alps.js'
 import type { PickDescription } from '../description/operation.js'
 import type { Restful } from '../fastify/restful.js'
@@ -47,8 +47,7 @@ const decorated = new WeakMap<Application, readonly ResourceTool[]>()
  * ```
  */
 export function collectTools(api: Restful | ResourceClient, selection?: ToolSelection): ResourceTool[] {
-  const application = innerClientOf('client' in api ? api.client : api, 'collectTools()')
-    .surroundings as Application
+  const application = innerClientOf('client' in api ? api.client : api, 'collectTools()').app as Application
   if (selection) return build(application, selection)
   if (!decorated.has(application)) decorated.set(application, build(application, {}))
   return [...(decorated.get(application) ?? [])]
@@ -74,7 +73,8 @@ function build(application: Application, selection: ToolSelection): ResourceTool
     .filter(([endpoint]) => isChosen(endpoint) && !['HEAD', 'OPTIONS'].includes(endpoint.method))
     .map(([endpoint, name]) => {
       if (endpoint.hasFastifyHooks) throw startupError('RK_TOOL_UNGUARDED', labelOf(endpoint))
-      if (!toolOptionsOf(endpoint)?.name) assertNameKept(endpoint.presenter, 'the name of a tool')
+      if (!toolOptionsOf(endpoint)?.name)
+        warnIfNameMinified(endpoint.presenter, 'the name of a tool', application.log)
       const input = describeInput(endpoint, candidates.get(endpoint) ?? [], pick)
       return createTool(name, {
         application,

@@ -1,6 +1,6 @@
 import type { Resource } from '../core/application/exchange.js'
 import { CallerKeys } from '../core/auth/caller-keys.js'
-import { hostUserOf, isIdentity } from '../core/auth/process.js'
+import { isIdentity, requestUserOf } from '../core/auth/process.js'
 import type { Representation } from '../core/http/request-source.js'
 import { splitTarget } from '../core/routing/path-text.js'
 import { KEYS, toLocalUrl, withoutOneTimeKeys } from './addresses.js'
@@ -69,7 +69,7 @@ export class Page implements PageContext {
 }
 
 function ownerOf(visit: Visit, { exchange }: Resource): StateOwner {
-  const hostUser = hostUserOf(visit.exchange.source)
+  const hostUser = requestUserOf(visit.exchange.source)
   const user = exchange.identity ?? hostUser
   const { key } = new CallerKeys(exchange.app.processes, exchange.usedAuthentication?.proofs, hostUser)
   return { key: `caller ${key}`, firstFormatKey: isIdentity(user) ? JSON.stringify(user.id) : '' }

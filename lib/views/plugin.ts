@@ -3,8 +3,8 @@ import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
 import fastifyPlugin from 'fastify-plugin'
 import { hashOf } from '../core/auth/secrets.js'
 import { checkOptions } from '../core/errors/option-checks.js'
+import { addFeatureRoutes } from '../fastify/feature-routes.js'
 import { applicationOf } from '../fastify/restful.js'
-import { addSideRoutes } from '../fastify/side-routes.js'
 import { withViews } from './decorators.js'
 import { ErrorPage, Layout } from './default-pages.js'
 import { createExtension } from './extension.js'
@@ -35,7 +35,7 @@ async function plugin(fastify: FastifyInstance, options: ViewsOptions): Promise<
   withViews.add(application.api)
   application.use(() => createExtension(settings))
 
-  await addSideRoutes(
+  await addFeatureRoutes(
     fastify,
     application,
     { feature: 'the views plugin, whose "scriptPath" can move it', guards: [] },

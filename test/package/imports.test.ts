@@ -13,9 +13,11 @@ const IMPORTS = readdirSync(join(ROOT, 'lib'), { recursive: true })
   .filter((file) => file.endsWith('.ts') && !file.includes('template/'))
   .map((file) => file.replaceAll('\\', '/'))
   .flatMap((file) =>
-    [...read(`lib/${file}`).matchAll(/^(?:import|export) (type )?[^;'=]*? from '([^']+)'/gm)].map(
-      ([, isType, name]) => ({ file, isType, name }),
-    ),
+    [
+      ...read(`lib/${file}`)
+        .replace(/^ *\/?\*.*/gm, '')
+        .matchAll(/^(?:import|export) (type )?[^;'=]*? from '([^']+)'/gm),
+    ].map(([, isType, name]) => ({ file, isType, name })),
   )
 
 test('imports run one way: features, fastify, application, extension, presenter, the rest', () => {

@@ -5,7 +5,7 @@ import { test } from 'node:test'
 import { bundle } from '../support/bundles.js'
 import { run, scratchFolder } from '../support/projects.js'
 
-// Prints how each application fares: the code of its start-up error, or the status of GET /articles.
+// Prints how each application fares: the code of its start-up error, or the status of GET /articles and any warning.
 const PROGRAM = `
 import Fastify from 'fastify'
 import { CrudRoute, defineModule, GET, match, Presenter, ResourcePresenter, ResourceRoute, restful } from 'restful-kit'
@@ -45,31 +45,27 @@ const applications = {
   twins: [{ presenters: [first(), second()] }],
 }
 Promise.all(Object.entries(applications).map(async ([name, [options, more]]) => {
-  const app = Fastify()
+  let logged = ''
+  const app = Fastify({ logger: { level: 'warn', stream: { write: (line) => (logged += line) } } })
   try {
     await app.register(restful, options)
     await more?.(app)
-    return [name, (await app.inject('/articles')).statusCode]
+    const { statusCode } = await app.inject('/articles')
+    return [name, /keepNames/.test(logged) ? statusCode + ' with a warning' : statusCode]
   } catch (error) {
     return [name, /keepNames/.test(error.message) ? error.code : error.message]
   }
 })).then((results) => console.log(JSON.stringify(Object.fromEntries(results))))`
 
-const NEED_NAMES = [
-  'crudRoute',
-  'pattern',
-  'target',
-  'mask',
-  'link',
-  'url',
-  'openapi',
-  'tool',
-  'templates',
-  'matcher',
-]
+const NEED_NAMES = ['crudRoute', 'pattern', 'target', 'mask', 'link', 'url', 'templates', 'matcher']
 const NEED_NONE = ['decorators', 'named', 'byClass', 'hidden', 'twins']
+const SHOW_NAMES = ['openapi', 'tool']
 const outcomes = (withNames) =>
-  Object.fromEntries([...NEED_NAMES.map((it) => [it, withNames]), ...NEED_NONE.map((it) => [it, 200])])
+  Object.fromEntries([
+    ...NEED_NAMES.map((it) => [it, withNames]),
+    ...SHOW_NAMES.map((it) => [it, withNames === 200 ? 200 : '200 with a warning']),
+    ...NEED_NONE.map((it) => [it, 200]),
+  ])
 
 const SHORT_NAMES = `
 import Fastify from 'fastify'

@@ -7,8 +7,8 @@ import type { MaybePromise } from '../runtime/maybe-promise.js'
 import {
   type AppIdentity,
   type AuthenticationProcess,
-  hostUserOf,
   isIdentity,
+  requestUserOf,
   type SecurityScheme,
 } from './process.js'
 
@@ -79,7 +79,7 @@ export class BasicAuthentication implements AuthenticationProcess {
       if (isIdentity(identity)) return identity
       throw new HttpError(401, 'The user or the password is wrong')
     }
-    const user = session ? hostUserOf({ httpRequest: request.http }) : undefined
+    const user = session ? requestUserOf({ httpRequest: request.http }) : undefined
     return isIdentity(user) ? user : undefined
   }
 

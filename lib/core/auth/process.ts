@@ -107,7 +107,7 @@ export function isIdentity(value: unknown): value is CallerIdentity {
 }
 
 /** Whatever the server's session plugin has put in `request.user`. */
-export function hostUserOf(source: { httpRequest: object | undefined } | undefined): unknown {
+export function requestUserOf(source: { httpRequest: object | undefined } | undefined): unknown {
   return (source?.httpRequest as { user?: unknown } | undefined)?.user
 }
 

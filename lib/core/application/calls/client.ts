@@ -1,6 +1,6 @@
 import type { Proofs } from '../../auth/auth-context.js'
 import { CallerKeys } from '../../auth/caller-keys.js'
-import { type CallerIdentity, hostUserOf } from '../../auth/process.js'
+import { type CallerIdentity, requestUserOf } from '../../auth/process.js'
 import type { RequestAuthentication } from '../../auth/request-authentication.js'
 import { LazyRequest } from '../../composition/lazy-request.js'
 import { LocalSource } from '../../composition/local-source.js'
@@ -42,17 +42,17 @@ const DEEPEST_CALL = 32
 
 export class Client<Request extends CallingRequest<Request>> implements ResourceClient {
   hasMadeLazy = false
-  readonly surroundings: Callee<Request>
+  readonly app: Callee<Request>
   readonly #origin: CallOrigin<Request>
   readonly #parts: LoadedParts<Request> = new Map()
 
   constructor(app: Callee<Request>, origin: CallOrigin<Request>) {
-    this.surroundings = app
+    this.app = app
     this.#origin = origin
   }
 
   get log(): Logger {
-    return this.#origin.parent?.log ?? this.#origin.log ?? this.surroundings.log
+    return this.#origin.parent?.log ?? this.#origin.log ?? this.app.log
   }
 
   get requestId(): string {
@@ -64,11 +64,7 @@ export class Client<Request extends CallingRequest<Request>> implements Resource
     const { parent, identity } = this.#origin
     const requests = [parent, ...(parent?.ancestors ?? [])]
     const proofs = requests.map((it) => it?.usedAuthentication?.proofs).find((it) => it?.size)
-    return new CallerKeys(
-      this.surroundings.processes,
-      proofs,
-      identity ?? hostUserOf(requests.at(-1)?.source),
-    ).key
+    return new CallerKeys(this.app.processes, proofs, identity ?? requestUserOf(requests.at(-1)?.source)).key
   }
 
   get<Body>(
@@ -76,7 +72,7 @@ export class Client<Request extends CallingRequest<Request>> implements Resource
     params?: CallOptions['params'],
     options?: CallOptions,
   ): Promise<ResourceResult<Body>> {
-    const expanded = expandUri(uri, params, this.surroundings)
+    const expanded = expandUri(uri, params, this.app)
     this.hasMadeLazy = true
     return new LazyRequest(expanded, !options, () => this.#send('GET', expanded, undefined, options)) as never
   }
@@ -86,7 +82,7 @@ export class Client<Request extends CallingRequest<Request>> implements Resource
     params?: CallOptions['params'],
     options?: CallOptions,
   ): Promise<ResourceResult<Body>> {
-    return this.#send('DELETE', expandUri(uri, params, this.surroundings), undefined, options)
+    return this.#send('DELETE', expandUri(uri, params, this.app), undefined, options)
   }
 
   post<Body>(uri: string, body?: unknown, options?: CallOptions): Promise<ResourceResult<Body>> {
@@ -107,7 +103,7 @@ export class Client<Request extends CallingRequest<Request>> implements Resource
     body?: unknown,
     options?: CallOptions,
   ): Promise<ResourceResult<Body>> {
-    return this.#send(method, expandUri(uri, options?.params, this.surroundings), body, options)
+    return this.#send(method, expandUri(uri, options?.params, this.app), body, options)
   }
 
   /** What the target's action makes, without its embeds. */
@@ -148,7 +144,7 @@ export class Client<Request extends CallingRequest<Request>> implements Resource
   embedding(isEmbed: boolean, options: CallOptions = {}): Embedding<Request> {
     return new Embedding(
       (target) => this.load('GET', target, undefined, options, isEmbed),
-      this.surroundings.settings.limits,
+      this.app.settings.limits,
       this.#parts,
     )
   }
@@ -159,7 +155,7 @@ export class Client<Request extends CallingRequest<Request>> implements Resource
     body: unknown,
     options?: CallOptions,
   ): Promise<ResourceResult<Body>> {
-    return this.sendTo(locate(uri, this.surroundings), method, body, options)
+    return this.sendTo(locate(uri, this.app), method, body, options)
   }
 
   async sendTo<Body>(
@@ -172,7 +168,7 @@ export class Client<Request extends CallingRequest<Request>> implements Resource
     const { status, headers } = part
     if (part.embeds.length === 0) return { status, headers, body: part.data as Body }
     // They are for whoever the request turned out to be from, and part of what the caller has read.
-    const reader = new Client(this.surroundings, {
+    const reader = new Client(this.app, {
       parent: this.#origin.parent ?? part.exchange,
       proofs: part.exchange.authentication.forwardedProofs,
     })

@@ -1,5 +1,5 @@
 import { CallerKeys } from '../../auth/caller-keys.js'
-import { hostUserOf, isAnonymous } from '../../auth/process.js'
+import { isAnonymous, requestUserOf } from '../../auth/process.js'
 import { hashOf } from '../../auth/secrets.js'
 import type { Caller } from '../../extension/feature.js'
 import { overridesHook } from '../../presenter/resource-presenter.js'
@@ -15,7 +15,7 @@ export class RequestCaller extends CallerKeys implements Caller {
   readonly #exchange: Exchange
 
   constructor(exchange: Exchange) {
-    super(exchange.app.processes, exchange.usedAuthentication?.proofs, hostUserOf(exchange.source))
+    super(exchange.app.processes, exchange.usedAuthentication?.proofs, requestUserOf(exchange.source))
     this.#exchange = exchange
   }
 

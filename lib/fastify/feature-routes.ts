@@ -12,14 +12,14 @@ import { leaveBodiesUnread } from './body-stream.js'
 import { HttpSource } from './http-source.js'
 
 /** A route that a feature serves beside the API's actions, with the API's guards and error format. */
-export interface SideRoute {
+export interface FeatureRoute {
   readonly method?: HTTPMethods[]
   readonly url: string
   /** Runs once the guards have passed. What it returns is sent as by any Fastify handler. */
   answer(exchange: Exchange, reply: FastifyReply): unknown
 }
 
-export interface SideRoutesOptions {
+export interface FeatureRoutesOptions {
   /** For start-up errors. */
   readonly feature: string
   readonly guards: readonly Guard[]
@@ -29,11 +29,11 @@ export interface SideRoutesOptions {
   readonly challenge?: (error: Error, exchange: Exchange) => Error
 }
 
-export async function addSideRoutes(
+export async function addFeatureRoutes(
   fastify: FastifyInstance,
   application: Application,
-  { feature, guards, screen, challenge }: SideRoutesOptions,
-  routes: readonly SideRoute[],
+  { feature, guards, screen, challenge }: FeatureRoutesOptions,
+  routes: readonly FeatureRoute[],
 ): Promise<void> {
   await fastify.register(async (scope) => {
     leaveBodiesUnread(scope, application.settings.formats.readableTypes)

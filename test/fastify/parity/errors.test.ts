@@ -3,14 +3,14 @@ import auth from '@fastify/auth'
 import rateLimit from '@fastify/rate-limit'
 import sensible from '@fastify/sensible'
 import underPressure from '@fastify/under-pressure'
-import { moment, STYLES, throwing, toolkitOnly, twins } from '../../support/twins.js'
+import { moment, onBoth, STYLES, throwing, toolkitOnly } from '../../support/parity.js'
 
 const BROKEN = new Error('the disk is full')
 
 for (const { style, routeOf, send } of STYLES) {
   const failing = routeOf(throwing(BROKEN))
 
-  twins(`the exception of ${style} reaches the server’s onError hook once`, async (serve) => {
+  onBoth(`the exception of ${style} reaches the server’s onError hook once`, async (serve) => {
     const seen = []
     const host = async (app) =>
       app.addHook('onError', async (_request, _reply, error) => void seen.push(error))
@@ -20,7 +20,7 @@ for (const { style, routeOf, send } of STYLES) {
     assert.equal(seen[0], BROKEN)
   })
 
-  twins(`the exception of ${style} reaches the route’s onError option`, async (serve) => {
+  onBoth(`the exception of ${style} reaches the route’s onError option`, async (serve) => {
     const seen = []
     const onError = async (_request, _reply, error) => void seen.push(error)
     const api = await serve({ ...failing, fastify: { onError } })
@@ -28,19 +28,19 @@ for (const { style, routeOf, send } of STYLES) {
     assert.deepEqual(seen, [BROKEN])
   })
 
-  twins(`the route’s errorHandler answers for ${style}`, async (serve) => {
+  onBoth(`the route’s errorHandler answers for ${style}`, async (serve) => {
     const errorHandler = (error, _request, reply) => void reply.code(418).send({ caught: error.message })
     const response = await send(await serve({ ...failing, fastify: { errorHandler } }))
     assert.deepEqual([response.statusCode, response.json()], [418, { caught: BROKEN.message }])
   })
 
-  twins(`an error of @fastify/sensible that ${style} returns is sent as an error`, async (serve) => {
+  onBoth(`an error of @fastify/sensible that ${style} returns is sent as an error`, async (serve) => {
     const route = routeOf(({ request }) => request.server.httpErrors.notFound('No such note'))
     const api = await serve(route, { host: (app) => app.register(sensible) })
     api.assertFailure(await send(api), 404, /No such note/)
   })
 
-  twins(`@fastify/sensible’s 503 from ${style} stays a 503`, async (serve) => {
+  onBoth(`@fastify/sensible’s 503 from ${style} stays a 503`, async (serve) => {
     const route = routeOf(({ request }) => {
       throw request.server.httpErrors.serviceUnavailable('the database is down')
     })
@@ -49,13 +49,13 @@ for (const { style, routeOf, send } of STYLES) {
   })
 }
 
-twins('what the route’s errorHandler throws is sent in the usual format', async (serve) => {
+onBoth('what the route’s errorHandler throws is sent in the usual format', async (serve) => {
   const errorHandler = throwing(Object.assign(new Error('Try later'), { statusCode: 409 }))
   const api = await serve({ action: throwing(BROKEN), fastify: { errorHandler } })
   api.assertFailure(await api.get('/it'), 409, /Try later/)
 })
 
-twins('a hook’s exception reaches onError once', async (serve) => {
+onBoth('a hook’s exception reaches onError once', async (serve) => {
   const seen = []
   const onError = async (_request, _reply, error) => void seen.push(error)
   const api = await serve({ fastify: { preHandler: throwing(BROKEN), onError } })
@@ -63,7 +63,7 @@ twins('a hook’s exception reaches onError once', async (serve) => {
   assert.deepEqual(seen, [BROKEN])
 })
 
-twins('a success does not reach onError', async (serve) => {
+onBoth('a success does not reach onError', async (serve) => {
   const seen = []
   const api = await serve({ fastify: { onError: async (_request, _reply, error) => void seen.push(error) } })
   assert.equal((await api.get('/it')).statusCode, 200)
@@ -89,7 +89,7 @@ toolkitOnly('an exception that passed onError is sent in the negotiated format',
 })
 
 for (const hook of ['onRequest', 'preHandler']) {
-  twins(`@fastify/auth in ${hook} refuses with 401`, async (serve) => {
+  onBoth(`@fastify/auth in ${hook} refuses with 401`, async (serve) => {
     const hasKey = async ({ headers }) => {
       if (headers.key !== 'right') throw new Error('Wrong key')
     }
@@ -99,7 +99,7 @@ for (const hook of ['onRequest', 'preHandler']) {
     api.assertFailure(await api.get('/it'), 401, /Wrong key/)
   })
 
-  twins(`${hook} that sets a code and throws refuses with that code`, async (serve) => {
+  onBoth(`${hook} that sets a code and throws refuses with that code`, async (serve) => {
     const refuse = async (_request, reply) => {
       reply.code(403)
       throw new Error('Not yours')
@@ -108,14 +108,14 @@ for (const hook of ['onRequest', 'preHandler']) {
     api.assertFailure(await api.get('/it'), 403, /Not yours/)
   })
 
-  twins(`${hook} that sets a code and sends an Error refuses with that code`, async (serve) => {
+  onBoth(`${hook} that sets a code and sends an Error refuses with that code`, async (serve) => {
     const refuse = (_request, reply, _done) => void reply.code(402).send(new Error('Pay first'))
     const api = await serve({ fastify: { [hook]: refuse } })
     api.assertFailure(await api.get('/it'), 402, /Pay first/)
   })
 }
 
-twins('load shedding is a 503 with Retry-After', async (serve) => {
+onBoth('load shedding is a 503 with Retry-After', async (serve) => {
   const options = { healthCheck: async () => false, healthCheckInterval: 60_000, retryAfter: 7 }
   const api = await serve({}, { host: (app) => app.register(underPressure, options) })
   const response = await api.get('/it')
@@ -123,7 +123,7 @@ twins('load shedding is a 503 with Retry-After', async (serve) => {
   assert.equal(response.headers['retry-after'], '7')
 })
 
-twins('handlerTimeout is a 503', async (serve, { t }) => {
+onBoth('handlerTimeout is a 503', async (serve, { t }) => {
   const answered = moment()
   t.after(() => answered.resolve({}))
   const api = await serve({ action: () => answered, fastify: { handlerTimeout: 20 } })
@@ -133,7 +133,7 @@ twins('handlerTimeout is a 503', async (serve, { t }) => {
   api.assertFailure({ statusCode: response.status, body, json: () => JSON.parse(body) }, 503, /timed out/)
 })
 
-twins('the object from rate-limit’s errorResponseBuilder is a 429', async (serve) => {
+onBoth('the object from rate-limit’s errorResponseBuilder is a 429', async (serve) => {
   const errorResponseBuilder = () => ({ statusCode: 429, error: 'Too Many Requests', message: 'Slow down' })
   const api = await serve({}, { host: (app) => app.register(rateLimit, { max: 1, errorResponseBuilder }) })
   await api.get('/it')
@@ -150,7 +150,7 @@ for (const status of [429, 503]) {
     ['an action', { action: ({ request }) => refuse(request) }],
     ['a hook', { fastify: { onRequest: async (request) => refuse(request) } }],
   ]) {
-    twins(`@fastify/sensible’s ${status} from ${place} keeps its headers`, async (serve) => {
+    onBoth(`@fastify/sensible’s ${status} from ${place} keeps its headers`, async (serve) => {
       const api = await serve(route, { host: (app) => app.register(sensible) })
       const response = await api.get('/it')
       api.assertFailure(response, status, /Later/)
@@ -159,13 +159,13 @@ for (const status of [429, 503]) {
   }
 }
 
-twins('reply.notFound() of @fastify/sensible is a 404', async (serve) => {
+onBoth('reply.notFound() of @fastify/sensible is a 404', async (serve) => {
   const action = ({ reply }) => reply.notFound('No such note')
   const api = await serve({ action }, { host: (app) => app.register(sensible) })
   api.assertFailure(await api.get('/it'), 404, /No such note/)
 })
 
-// Fastify itself passes on another server's status and headers, so these have no twin.
+// Fastify itself passes on another server's status and headers, so these run only on an action.
 const FOREIGN_HEADERS = { 'set-cookie': 'upstream=1', 'retry-after': '99' }
 
 for (const [kind, fields, status] of [

@@ -26,13 +26,13 @@ export const STYLES = [
 ])
 
 /**
- * Runs a case on a hand-written route and on its twin in the toolkit. It gets `serve(routes, setup)`.
+ * Runs a case on a hand-written route and on the same route as an action. It gets `serve(routes, setup)`.
  *
  * A route has an `action({ params, body, request, reply })`, a `method`, and `fastify` options or a function from
- * the server to them. `url` and `schema` are for the hand-written one, `mask` and `options` for its twin. A setup
+ * the server to them. `url` and `schema` are for the hand-written one, `mask` and `options` for the action. A setup
  * has `host` for what comes before the routes, Fastify's options as `server`, and the toolkit's as `toolkit`.
  */
-export function twins(name, run) {
+export function onBoth(name, run) {
   for (const [kind, mount] of [
     ['hand-written', mountByHand],
     ['toolkit', mountToolkit],
@@ -93,7 +93,7 @@ function mountByHand(app, routes) {
 function mountToolkit(app, routes, toolkit) {
   const presenters = routes.map(({ method, mask, options, fastify, action }, index) => {
     const route = DECORATORS[method](mask, { status: 200, ...options, ...(fastify && { fastify }) })
-    class TwinPresenter extends ResourcePresenter {
+    class ParityPresenter extends ResourcePresenter {
       @route
       run(params) {
         const { input, request, response } = this
@@ -109,7 +109,7 @@ function mountToolkit(app, routes, toolkit) {
         })
       }
     }
-    return Object.defineProperty(TwinPresenter, 'name', { value: `Twin${index}Presenter` })
+    return Object.defineProperty(ParityPresenter, 'name', { value: `Parity${index}Presenter` })
   })
   return app.register(restful, { presenters, ...toolkit })
 }

@@ -9,7 +9,7 @@ import { InMemorySpanExporter, NodeTracerProvider, SimpleSpanProcessor } from '@
 import * as Sentry from '@sentry/node'
 import metrics from 'fastify-metrics'
 import { HttpError } from 'restful-kit'
-import { STYLES, throwing, toolkitOnly, twins } from '../../support/twins.js'
+import { onBoth, STYLES, throwing, toolkitOnly } from '../../support/parity.js'
 
 const CHANNEL = tracingChannel('fastify.request.handler')
 const BROKEN = new Error('the disk is full')
@@ -48,7 +48,7 @@ function tracing(t) {
 }
 
 for (const { style, routeOf, send } of STYLES) {
-  twins(`the exception of ${style} reaches the tracing channel once`, async (serve, { t }) => {
+  onBoth(`the exception of ${style} reaches the tracing channel once`, async (serve, { t }) => {
     const events = listenToChannel(t)
     await send(await serve(routeOf(throwing(BROKEN))))
     assert.deepEqual(
@@ -57,7 +57,7 @@ for (const { style, routeOf, send } of STYLES) {
     )
   })
 
-  twins(`${style} runs in the context of the tracing channel`, async (serve, { t }) => {
+  onBoth(`${style} runs in the context of the tracing channel`, async (serve, { t }) => {
     const context = new AsyncLocalStorage()
     listenToChannel(t)
     CHANNEL.start.bindStore(context, ({ route }) => route.url)
@@ -66,7 +66,7 @@ for (const { style, routeOf, send } of STYLES) {
     assert.deepEqual((await send(api)).json(), { url: '/it' })
   })
 
-  twins(`@fastify/otel records the exception of ${style} on both spans`, async (serve, { t }) => {
+  onBoth(`@fastify/otel records the exception of ${style} on both spans`, async (serve, { t }) => {
     const { host, ended } = tracing(t)
     await send(await serve(routeOf(throwing(BROKEN)), { host }))
     const { handler, request } = await ended()
@@ -79,7 +79,7 @@ for (const { style, routeOf, send } of STYLES) {
     }
   })
 
-  twins(`the handler’s span ends after ${style} has`, async (serve, { t }) => {
+  onBoth(`the handler’s span ends after ${style} has`, async (serve, { t }) => {
     const { host, mark, ended } = tracing(t)
     const route = routeOf(() => {
       mark('action')
@@ -95,7 +95,7 @@ for (const { style, routeOf, send } of STYLES) {
   })
 }
 
-twins('the tracing channel reports the end of an async action', async (serve, { t }) => {
+onBoth('the tracing channel reports the end of an async action', async (serve, { t }) => {
   const events = listenToChannel(t)
   const action = async () => {
     await nextTurn()
@@ -109,7 +109,7 @@ twins('the tracing channel reports the end of an async action', async (serve, { 
   )
 })
 
-twins('@fastify/otel names the route on both spans', async (serve, { t }) => {
+onBoth('@fastify/otel names the route on both spans', async (serve, { t }) => {
   const { host, ended } = tracing(t)
   await (await serve({ url: '/notes/:id' }, { host })).get('/notes/7')
   const { handler, request } = await ended()
@@ -124,14 +124,14 @@ async function countsOf(api) {
   return body.match(/(?<=^http_request_duration_seconds_count).*/gm) ?? []
 }
 
-twins('fastify-metrics counts requests by their route', async (serve) => {
+onBoth('fastify-metrics counts requests by their route', async (serve) => {
   const api = await serve({ url: '/notes/:id' }, { host: withMetrics })
   await api.get('/notes/1')
   await api.get('/notes/2')
   assert.deepEqual(await countsOf(api), ['{method="GET",route="/notes/:id",status_code="200"} 2'])
 })
 
-twins('fastify-metrics counts a POST that stands for a DELETE', async (serve, { isToolkit }) => {
+onBoth('fastify-metrics counts a POST that stands for a DELETE', async (serve, { isToolkit }) => {
   // By hand, an override is a POST route of its own.
   const api = await serve({ method: isToolkit ? 'DELETE' : 'POST', url: '/notes/:id' }, { host: withMetrics })
   await api.post('/notes/1?_method=DELETE')
@@ -172,13 +172,13 @@ describe('Sentry', () => {
   after(() => Sentry.close())
 
   for (const { style, routeOf, send } of STYLES) {
-    twins(`Sentry reports the exception of ${style} once`, async (serve) => {
+    onBoth(`Sentry reports the exception of ${style} once`, async (serve) => {
       // A new one each time, since Sentry reports no error twice.
       await send(await serve(routeOf(throwing(new Error('the disk is full')))))
       assert.deepEqual(await reported(), ['the disk is full'])
     })
 
-    twins(`Sentry does not report a 404 from ${style}`, async (serve) => {
+    onBoth(`Sentry does not report a 404 from ${style}`, async (serve) => {
       const missing = Object.assign(new Error('No such note'), { statusCode: 404 })
       assert.equal((await send(await serve(routeOf(throwing(missing))))).statusCode, 404)
       assert.deepEqual(await reported(), [])

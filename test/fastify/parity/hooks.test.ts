@@ -19,7 +19,7 @@ import { signedFetch } from 'restful-kit/client'
 import { Embed } from 'restful-kit/hypermedia'
 import { FORM_BODY, JSON_BODY, XML_BODY } from '../../support/api.js'
 import { as, passwords, USERS } from '../../support/auth.js'
-import { moment, STYLES, toolkitOnly, twins } from '../../support/twins.js'
+import { moment, onBoth, STYLES, toolkitOnly } from '../../support/parity.js'
 
 const ECHO = { method: 'POST', action: ({ body }) => body }
 const SNAKE_CASE = { convention: { wire: 'snake_case', code: 'camelCase' } }
@@ -32,7 +32,7 @@ for (const hook of ['preValidation', 'preHandler', 'onResponse']) {
     ['a form', 'text=hello', FORM_BODY],
   ]) {
     for (const owner of ['host', 'route']) {
-      twins(`the ${owner}’s ${hook} hook sees ${format} in request.body`, async (serve) => {
+      onBoth(`the ${owner}’s ${hook} hook sees ${format} in request.body`, async (serve) => {
         const seen = moment()
         const note = async ({ body }) => seen.resolve({ ...body })
         const api = await (owner === 'host'
@@ -45,7 +45,7 @@ for (const hook of ['preValidation', 'preHandler', 'onResponse']) {
   }
 }
 
-twins('request.body has the keys as they were sent', async (serve) => {
+onBoth('request.body has the keys as they were sent', async (serve) => {
   const seen = moment()
   const preHandler = async ({ body }) => seen.resolve({ ...body })
   const api = await serve({ ...ECHO, fastify: { preHandler } }, { toolkit: SNAKE_CASE })
@@ -53,14 +53,14 @@ twins('request.body has the keys as they were sent', async (serve) => {
   assert.deepEqual(await seen, { first_name: 'Ann' })
 })
 
-twins('request.body is undefined for a request without one', async (serve) => {
+onBoth('request.body is undefined for a request without one', async (serve) => {
   const seen = []
   const preHandler = async ({ body }) => void seen.push(body)
   await (await serve({ method: 'POST', fastify: { preHandler } })).post('/it')
   assert.deepEqual(seen, [undefined])
 })
 
-twins('a hook that a plugin adds through onRoute sees the body', async (serve) => {
+onBoth('a hook that a plugin adds through onRoute sees the body', async (serve) => {
   const seen = []
   const host = async (app) =>
     app.addHook('onRoute', (route) => {
@@ -74,7 +74,7 @@ for (const [change, preValidation] of [
   ['changes', async ({ body }) => void Object.assign(body, { text: 'clean' })],
   ['replaces', async (request) => void Object.assign(request, { body: { text: 'clean' } })],
 ]) {
-  twins(`the action gets the body as a hook ${change} it`, async (serve) => {
+  onBoth(`the action gets the body as a hook ${change} it`, async (serve) => {
     const api = await serve({ ...ECHO, fastify: { preValidation } })
     assert.deepEqual((await api.post('/it', { text: 'dirty' })).json(), { text: 'clean' })
   })
@@ -95,12 +95,12 @@ async function serveWithCsrf(serve) {
   return { api, token, submit: (value) => api.post('/it', `_csrf=${value}`, headers) }
 }
 
-twins('@fastify/csrf-protection takes a right token in a form', async (serve) => {
+onBoth('@fastify/csrf-protection takes a right token in a form', async (serve) => {
   const { token, submit } = await serveWithCsrf(serve)
   assert.deepEqual((await submit(token)).json(), { ok: true })
 })
 
-twins('@fastify/csrf-protection refuses a wrong token in a form', async (serve) => {
+onBoth('@fastify/csrf-protection refuses a wrong token in a form', async (serve) => {
   const { api, submit } = await serveWithCsrf(serve)
   api.assertFailure(await submit('wrong'), 403, /Invalid csrf token/)
 })
@@ -108,13 +108,13 @@ twins('@fastify/csrf-protection refuses a wrong token in a form', async (serve) 
 const USER = { url: '/users/:id', action: ({ params }) => ({ id: params.id }) }
 
 for (const hook of ['onRequest', 'preValidation', 'preHandler']) {
-  twins(`the action gets a parameter as the server’s ${hook} hook changed it`, async (serve) => {
+  onBoth(`the action gets a parameter as the server’s ${hook} hook changed it`, async (serve) => {
     const host = adding(hook, async ({ params }) => void Object.assign(params, { id: 'ann' }))
     assert.deepEqual((await (await serve(USER, { host })).get('/users/me')).json(), { id: 'ann' })
   })
 }
 
-twins('the action gets the parameters that a hook put in place of request.params', async (serve) => {
+onBoth('the action gets the parameters that a hook put in place of request.params', async (serve) => {
   const preHandler = async (request) => void Object.assign(request, { params: { id: 'ann' } })
   const api = await serve({ ...USER, fastify: { preHandler } })
   assert.deepEqual((await api.get('/users/me')).json(), { id: 'ann' })
@@ -123,14 +123,14 @@ twins('the action gets the parameters that a hook put in place of request.params
 const withoutSecret = async (_request, _reply, { secret: _, ...rest }) => rest
 
 for (const { style, routeOf, send } of STYLES) {
-  twins(`preSerialization removes a field from the result of ${style}`, async (serve) => {
+  onBoth(`preSerialization removes a field from the result of ${style}`, async (serve) => {
     const route = routeOf(() => ({ name: 'Ann', secret: 'hidden' }))
     const api = await serve(route, { host: adding('preSerialization', withoutSecret) })
     assert.deepEqual((await send(api)).json(), { name: 'Ann' })
   })
 }
 
-twins(
+onBoth(
   'the route’s preSerialization runs once, on data with the wire’s keys',
   async (serve, { isToolkit }) => {
     const seen = []
@@ -145,7 +145,7 @@ twins(
   },
 )
 
-twins('an exception in preSerialization is a 500 without the data', async (serve) => {
+onBoth('an exception in preSerialization is a 500 without the data', async (serve) => {
   const preSerialization = async (_request, _reply, data) => {
     if (data.secret) throw new Error('A secret is left')
     return data
@@ -227,13 +227,13 @@ const slowOnSend = adding('onSend', async (_request, _reply, payload) => {
 })
 
 for (const { style, routeOf, send } of STYLES) {
-  twins(`${style} may return reply.redirect() beside an async onSend hook`, async (serve) => {
+  onBoth(`${style} may return reply.redirect() beside an async onSend hook`, async (serve) => {
     const route = routeOf(({ reply }) => reply.redirect('/elsewhere'))
     const response = await send(await serve(route, { host: slowOnSend }))
     assert.deepEqual([response.statusCode, response.headers.location], [302, '/elsewhere'])
   })
 
-  twins(`${style} may return reply.sendFile()`, async (serve) => {
+  onBoth(`${style} may return reply.sendFile()`, async (serve) => {
     const host = (app) => app.register(serveStatic, { root: import.meta.dirname, serve: false })
     const route = routeOf(({ reply }) => reply.sendFile('hooks.test.ts'))
     const response = await send(await serve(route, { host }))
@@ -245,7 +245,7 @@ for (const [given, options, allowed] of [
   ['only GET, HEAD and POST by default', {}, 'GET,HEAD,POST'],
   ['the methods that it is given', { methods: ['PUT'] }, 'PUT'],
 ]) {
-  twins(`@fastify/cors allows ${given}`, async (serve) => {
+  onBoth(`@fastify/cors allows ${given}`, async (serve) => {
     const api = await serve({ method: 'PUT' }, { host: (app) => app.register(cors, options) })
     const response = await api.options('/it', {
       origin: 'http://a.test',
@@ -255,7 +255,7 @@ for (const [given, options, allowed] of [
   })
 }
 
-twins('hooks see the route’s URL and the request’s method', async (serve) => {
+onBoth('hooks see the route’s URL and the request’s method', async (serve) => {
   const seen = []
   const host = adding(
     'onRequest',

@@ -4,7 +4,7 @@ import { Agent, get } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { Mime } from 'restful-kit'
-import { moment, toolkitOnly, twins } from '../../support/twins.js'
+import { moment, onBoth, toolkitOnly } from '../../support/parity.js'
 
 /** Resolves with the response once its head has come. */
 async function open(t, url, { accept = Mime.JSON, keepAlive = false } = {}) {
@@ -112,7 +112,7 @@ async function closeUnderAction(serve, t, finish, client) {
   return { status: response.statusCode, body }
 }
 
-twins('closing lets an ordinary request finish', async (serve, { t }) => {
+onBoth('closing lets an ordinary request finish', async (serve, { t }) => {
   const { status, body } = await closeUnderAction(serve, t, () => ({ ok: true }))
   assert.deepEqual([status, JSON.parse(body)], [200, { ok: true }])
 })

@@ -5,7 +5,7 @@ import swagger from '@fastify/swagger'
 import { validate } from '@readme/openapi-parser'
 import { Mime } from 'restful-kit'
 import { z } from 'zod'
-import { toolkitOnly, twins } from '../../support/twins.js'
+import { onBoth, toolkitOnly } from '../../support/parity.js'
 
 const NOTES = [
   { url: '/notes' },
@@ -15,13 +15,13 @@ const NOTES = [
 ]
 const REPORT = { url: '/reports/:id', mask: 'reports/<id \\d+>[.<type xml|json>]' }
 
-twins('hasRoute finds each route, and HEAD beside a GET', async (serve) => {
+onBoth('hasRoute finds each route, and HEAD beside a GET', async (serve) => {
   const { app } = await serve(NOTES)
   for (const { method = 'GET', url } of [...NOTES, { method: 'HEAD', url: '/notes/:id' }])
     assert.ok(app.hasRoute({ method, url }), `${method} ${url}`)
 })
 
-twins('hasRoute finds no method that was not declared', async (serve) => {
+onBoth('hasRoute finds no method that was not declared', async (serve) => {
   const { app } = await serve(NOTES)
   for (const method of ['POST', 'PUT'])
     assert.equal(app.hasRoute({ method, url: '/notes/:id' }), false, method)
@@ -32,7 +32,7 @@ toolkitOnly('hasRoute finds each spelling of a mask', async (serve) => {
   for (const url of ['/notes', '/notes/:id']) assert.ok(app.hasRoute({ method: 'GET', url }), url)
 })
 
-twins(
+onBoth(
   'onRoute is called for each route once, and for the POST of an override',
   async (serve, { isToolkit }) => {
     const heard = []
@@ -50,7 +50,7 @@ twins(
   },
 )
 
-twins('printRoutes shows the routes, and at most one wildcard beside them', async (serve, { isToolkit }) => {
+onBoth('printRoutes shows the routes, and at most one wildcard beside them', async (serve, { isToolkit }) => {
   const { app } = await serve(NOTES)
   const lines = app.printRoutes({ commonPrefix: false }).trimEnd().split('\n')
   const routes = lines
@@ -62,7 +62,7 @@ twins('printRoutes shows the routes, and at most one wildcard beside them', asyn
   assert.equal(lines.length - routes.length, isToolkit ? 1 : 0)
 })
 
-twins('with @fastify/etag, HEAD has the tag and the length of GET', async (serve) => {
+onBoth('with @fastify/etag, HEAD has the tag and the length of GET', async (serve) => {
   const api = await serve({}, { host: (app) => app.register(etag) })
   const [get, head] = [await api.get('/it'), await api.head('/it')]
   assert.ok(get.headers.etag)
@@ -71,7 +71,7 @@ twins('with @fastify/etag, HEAD has the tag and the length of GET', async (serve
 })
 
 for (const method of ['get', 'head']) {
-  twins(`with @fastify/etag, a ${method.toUpperCase()} with the current tag is a 304`, async (serve) => {
+  onBoth(`with @fastify/etag, a ${method.toUpperCase()} with the current tag is a 304`, async (serve) => {
     const api = await serve({}, { host: (app) => app.register(etag) })
     const { headers } = await api.get('/it')
     assert.equal((await api[method]('/it', { 'if-none-match': headers.etag })).statusCode, 304)
@@ -80,13 +80,13 @@ for (const method of ['get', 'head']) {
 
 const NOTE = { url: '/notes/:id', action: ({ params }) => ({ id: params.id }) }
 
-twins('ignoreDuplicateSlashes applies', async (serve) => {
+onBoth('ignoreDuplicateSlashes applies', async (serve) => {
   const api = await serve(NOTE, { server: { routerOptions: { ignoreDuplicateSlashes: true } } })
   for (const path of ['/notes//7', '/notes///7'])
     assert.deepEqual((await api.get(path)).json(), { id: '7' }, path)
 })
 
-twins('duplicate slashes are a 404 without ignoreDuplicateSlashes', async (serve) => {
+onBoth('duplicate slashes are a 404 without ignoreDuplicateSlashes', async (serve) => {
   assert.equal((await (await serve(NOTE)).get('/notes//7')).statusCode, 404)
 })
 
@@ -97,7 +97,7 @@ for (const [owner, route, options] of [
   ['its own', LIMITED, { global: false }],
   ['the global', {}, LIMIT],
 ]) {
-  twins(`an action has one budget under ${owner} rate limit, however it is spelled`, async (serve) => {
+  onBoth(`an action has one budget under ${owner} rate limit, however it is spelled`, async (serve) => {
     const api = await serve({ ...REPORT, ...route }, { host: (app) => app.register(rateLimit, options) })
     const statuses = []
     for (const path of ['/reports/1', '/reports/1.json', '/reports/1.xml'])
@@ -106,7 +106,7 @@ for (const [owner, route, options] of [
   })
 }
 
-twins('two actions with the same rate limit have a budget each', async (serve) => {
+onBoth('two actions with the same rate limit have a budget each', async (serve) => {
   const routes = [{ ...REPORT, ...LIMITED }, LIMITED]
   const api = await serve(routes, { host: (app) => app.register(rateLimit, { global: false }) })
   for (const path of ['/reports/1', '/reports/1', '/it', '/it'])
@@ -172,7 +172,7 @@ const Folder = z
   .meta({ title: 'Folder' })
 
 for (const [mode, options] of Object.entries(MODES)) {
-  twins(`${mode} lists the real paths and methods, and no others`, async (serve) => {
+  onBoth(`${mode} lists the real paths and methods, and no others`, async (serve) => {
     const { paths } = await documentOf(serve, NOTES, options)
     const listed = Object.entries(paths).flatMap(([path, item]) =>
       Object.keys(item).map((it) => `${it} ${path}`),
@@ -180,14 +180,14 @@ for (const [mode, options] of Object.entries(MODES)) {
     assert.deepEqual(listed.sort(), ['delete /notes/{id}', 'get /notes', 'get /notes/{id}', 'post /notes'])
   })
 
-  twins(`${mode} shows an action’s summary, description, tags and deprecation`, async (serve) => {
+  onBoth(`${mode} shows an action’s summary, description, tags and deprecation`, async (serve) => {
     const words = { summary: 'Reads it', description: 'All of it.', tags: ['Things'], deprecated: true }
     const { operationAt } = await documentOf(serve, { schema: { ...words }, options: words }, options)
     const { summary, description, tags, deprecated } = operationAt('/it')
     assert.deepEqual({ summary, description, tags, deprecated }, words)
   })
 
-  twins(`${mode} shows the parameters of the path and the query`, async (serve) => {
+  onBoth(`${mode} shows the parameters of the path and the query`, async (serve) => {
     const route = {
       url: '/notes/:id',
       schema: {
@@ -205,7 +205,7 @@ for (const [mode, options] of Object.entries(MODES)) {
     )
   })
 
-  twins(`${mode} shows the body and the response with the wire’s keys`, async (serve) => {
+  onBoth(`${mode} shows the body and the response with the wire’s keys`, async (serve) => {
     const route = {
       method: 'PUT',
       url: '/notes/:id',
