@@ -5,7 +5,7 @@ import { commentsError, messageOf } from './errors.js'
 
 /** While `restful comments` listens on this channel, the sources are parsed and their entries sent there. */
 export const EXTRACTED = 'restful-kit.comments'
-export const FORMAT = 'restful-kit comments 1'
+const FORMAT = 'restful-kit comments 1'
 const REMEDY = 'Write it with: restful comments --out'
 
 export interface Entry extends PresenterComments {

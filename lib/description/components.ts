@@ -2,7 +2,7 @@ import { type DataRecord, getOwn } from '../core/values/records.js'
 import type { Bundle } from './bundle.js'
 import { mapSubschemas, referenceOf, toIdentifier, unusedName } from './subschemas.js'
 
-export const SCHEMAS = '#/components/schemas/'
+const SCHEMAS = '#/components/schemas/'
 
 /** The named schemas of a document. Equal ones share an entry, and different ones with one name get a number. */
 export class SchemaComponents {

@@ -153,7 +153,7 @@ function toTemplate(node: MaskNode): string {
 }
 
 // Only running it would show that any other action returns one.
-export function isStream({ presenter, action, offer }: ActionPlan): boolean {
+function isStream({ presenter, action, offer }: ActionPlan): boolean {
   return (
     types.isGeneratorFunction(presenter.type.prototype[action.methodName]) ||
     offer.types.some((it) => it === Mime.NDJSON || it === Mime.EVENTS)

@@ -11,7 +11,7 @@ const URL_ATTRIBUTE = /^(?:href|src|action|formaction|xlink:?href|poster|cite|da
 const INERT_DATA = /^data:(?:image|audio|video)\//i
 
 /** Rewrites Preact's tree for safe URLs, forms and handlers. A component's output is rewritten when Preact calls it. */
-export function prepare(node: unknown, outer: Scope): ComponentChildren {
+function prepare(node: unknown, outer: Scope): ComponentChildren {
   if (Array.isArray(node)) return node.map((it) => prepare(it, outer))
   if (isThenable(node))
     throw new TypeError('A component cannot be async. Load its data in the action, or embed it')

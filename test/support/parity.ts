@@ -8,7 +8,7 @@ import { DELETE, GET, PATCH, POST, PUT, ResourcePresenter, restful } from 'restf
 import { clientOf } from './api.js'
 
 /** Only so that a request which is never answered fails. */
-export const NO_HANG = { timeout: 10_000 }
+const NO_HANG = { timeout: 10_000 }
 
 const DECORATORS = { GET, POST, PUT, PATCH, DELETE }
 

@@ -173,10 +173,7 @@ export const LIBRARIES = [
   jsonSchema,
 ]
 
-export const WITHOUT_JSON_SCHEMA = [
-  zodBuilders('zod 3', z3),
-  valibotBuilders('bare Valibot', (schema) => schema),
-]
+const WITHOUT_JSON_SCHEMA = [zodBuilders('zod 3', z3), valibotBuilders('bare Valibot', (schema) => schema)]
 
 export const ALL_LIBRARIES = [...LIBRARIES, ...WITHOUT_JSON_SCHEMA]
 

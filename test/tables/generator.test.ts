@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict'
-import { existsSync, readFileSync, writeFileSync } from 'node:fs'
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { test } from 'node:test'
 import { ENGINES, MARIADB, POSTGRES, SQLITE } from '../support/databases.js'
@@ -256,4 +256,12 @@ test('SQLite: foreign keys may omit or respell their target, and a broken view i
     project.read('src/database/tables/marks.ts'),
     /b: { one: 'notes', by: 'b_id' },\s+c: { one: 'notes'/,
   )
+})
+
+test('a project without the package is pointed at the install page, and not at the registry', async (t) => {
+  const { url } = await databaseWith(t, SQLITE, NOTES)
+  const project = newProject(t, url)
+  for (const name of ['restful-kit', 'zod']) rmSync(join(project.cwd, 'node_modules', name))
+  const { output } = await project.restful('tables')
+  assert.match(output, /Install restful-kit, as .*docs.install\.md describes\n +npm install zod\n/)
 })

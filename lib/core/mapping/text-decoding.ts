@@ -40,7 +40,7 @@ export function decodeText(bytes: Buffer, charset: string, subject: string): str
   }
 }
 
-export function misfit(subject: string, encoding: string): HttpError {
+function misfit(subject: string, encoding: string): HttpError {
   const other = ', or name its encoding in Content-Type, such as "; charset=windows-1252"'
   const advice = `Send it as UTF-8${subject === 'The query' ? '' : other}`
   return new HttpError(400, `${subject} is not valid ${encoding}. ${advice}`)

@@ -62,7 +62,7 @@ export function fieldBlocks(lead: string, schema: Bundle): Block[] {
 }
 
 /** In words, such as "list of Article" or "string, length at most 100 or null". */
-export function typeOf(schema: Bundle, given: DataRecord = schema.root, depth = 0): string {
+function typeOf(schema: Bundle, given: DataRecord = schema.root, depth = 0): string {
   const alternatives = alternativesOf(schema, given).map((nodes) => {
     const node: DataRecord = Object.assign({}, ...nodes)
     const values = valuesOf(node)
