@@ -28,7 +28,8 @@ export function canAsk(server: Server, { mcpReq }: ServerContext): boolean {
 /** `undefined` unless it answers, for the first time, a question about this very call. */
 export async function takeAnswer(call: PendingCall, { mcpReq }: ServerContext): Promise<boolean | undefined> {
   const [answer, id] = [mcpReq.inputResponses?.[QUESTION], mcpReq.requestState()]
-  if (answer === undefined || !(await call.client.app.settings.store.take(keyOf(call, id)))) return undefined
+  if (answer === undefined || !(await call.client.application.settings.store.take(keyOf(call, id))))
+    return undefined
   return valueAt(answer, ['action']) === 'accept' && valueAt(answer, ['content', 'confirm']) === true
 }
 
@@ -36,7 +37,7 @@ export async function ask(call: PendingCall): Promise<ReturnType<ReturnType<type
   const { inputRequired } = sdk()
   const { client, tool, input } = call
   const requestState = randomUUID()
-  await client.app.settings.store.set(keyOf(call, requestState), 'asked', ANSWER_SECONDS)
+  await client.application.settings.store.set(keyOf(call, requestState), 'asked', ANSWER_SECONDS)
   const request = inputRequired.elicit({
     message: `Run ${tool.name} with ${JSON.stringify(input)}?\n\n${tool.description}`,
     requestedSchema: {

@@ -125,7 +125,13 @@ export class JwtAuthentication implements AuthenticationProcess {
   constructor(options: JwtAuthenticationOptions) {
     checkOptions('JwtAuthentication', options, OPTIONS)
     const { issuer, audience, jwksUri, clockTolerance = 0 } = options
-    if ((jwksUri === undefined) === (options.key === undefined)) {
+    if (jwksUri === undefined && options.key === undefined) {
+      const unset = 'key' in options ? 'key' : 'jwksUri'
+      const advice =
+        'either a jwksUri or a key. If it comes from an environment variable, check that this is set'
+      throw startupError('RK_OPTION_INVALID', 'JwtAuthentication', unset, advice)
+    }
+    if (jwksUri !== undefined && options.key !== undefined) {
       throw startupError('RK_OPTION_INVALID', 'JwtAuthentication', 'jwksUri', 'either a jwksUri or a key')
     }
     const key = options.key === undefined ? undefined : toKeyObject(options.key)

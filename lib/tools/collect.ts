@@ -47,7 +47,8 @@ const decorated = new WeakMap<Application, readonly ResourceTool[]>()
  * ```
  */
 export function collectTools(api: Restful | ResourceClient, selection?: ToolSelection): ResourceTool[] {
-  const application = innerClientOf('client' in api ? api.client : api, 'collectTools()').app as Application
+  const application = innerClientOf('client' in api ? api.client : api, 'collectTools()')
+    .application as Application
   if (selection) return build(application, selection)
   if (!decorated.has(application)) decorated.set(application, build(application, {}))
   return [...(decorated.get(application) ?? [])]

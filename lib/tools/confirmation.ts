@@ -33,7 +33,12 @@ export async function answerConfirmation(
   approved: boolean,
 ): Promise<boolean> {
   const inner = innerClientOf(client, 'answerConfirmation()')
-  return inner.app.settings.store.compareAndSet(keyOf(inner, id), ASKED, approved === true ? YES : NO, 60)
+  return inner.application.settings.store.compareAndSet(
+    keyOf(inner, id),
+    ASKED,
+    approved === true ? YES : NO,
+    60,
+  )
 }
 
 /** Hands a new id to `announce`, and waits for the second request. No answer in time is a no. */
@@ -43,7 +48,7 @@ export async function askThroughStore(
   signal: AbortSignal,
   announce: (id: string) => Promise<void>,
 ): Promise<boolean> {
-  const { store } = client.app.settings
+  const { store } = client.application.settings
   const id = randomUUID()
   const key = keyOf(client, id)
   await store.set(key, ASKED, seconds)

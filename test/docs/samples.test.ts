@@ -9,7 +9,7 @@ import { typeErrors } from '../support/type-errors.js'
 // In one project, its types would hold for every other sample.
 const declaresTypes = (code) => code.includes('interface RestfulTypes')
 // A page's files are compiled together, by the test that follows that page.
-const isNamedFile = (code) => /^\/\/ [\w/.]+\.ts\n/.test(code)
+const isNamedFile = (code) => /^\/\/ [\w/.]+\.m?ts\n/.test(code)
 
 test('a sample that declares its types compiles by itself', async (t) => {
   const samples = PAGES.flatMap((page) => samplesOf(page, 'ts')).filter(

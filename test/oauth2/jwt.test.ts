@@ -100,3 +100,11 @@ test('a JWKS is fetched again for a new key, not for each unknown key id, and is
   assert.equal((await use(old)).statusCode, 200)
   assertError(await use(stranger), 503)
 })
+
+test('a key from an unset environment variable is blamed on the option that was written', () => {
+  for (const name of ['key', 'jwksUri'])
+    assert.throws(() => new JwtAuthentication({ issuer: 'a', audience: 'a', [name]: undefined }), {
+      code: 'RK_OPTION_INVALID',
+      message: new RegExp(`"${name}" of JwtAuthentication .* environment variable`),
+    })
+})

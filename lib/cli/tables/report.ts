@@ -43,6 +43,7 @@ export function reportText(report: Report): string {
             "import { tablesModule } from 'restful-kit/tables'",
             importOfIndex(entry, index),
             ...PLUGIN_OPTIONS,
+            '// Policies get a caller only with the auth option.',
           ],
     ),
     section('Next, with DATABASE_URL set:', [

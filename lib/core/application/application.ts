@@ -1,4 +1,4 @@
-import { type Guard, isOptionalIneffective } from '../auth/access.js'
+import type { Guard } from '../auth/access.js'
 import { Processes } from '../auth/processes.js'
 import type { Call } from '../composition/call.js'
 import { Annotation } from '../decorators/annotation.js'
@@ -33,6 +33,7 @@ import { outcomeOf } from './rendering/outcome.js'
 import { respondWith, respondWithError } from './rendering/responding.js'
 import { type ActionPlan, planAction, planWithoutAction, type RequestPlan } from './startup/action-plan.js'
 import { type Endpoint, toEndpoint } from './startup/endpoint.js'
+import { warnOfIneffectiveLogins, warnOfRepeatedPrefix } from './startup/option-warnings.js'
 import type { RestfulOptions } from './startup/options.js'
 import { warnOfFreeForm, warnOfSchemaLimitations } from './startup/schema-warnings.js'
 import { resolveOptions, type Settings } from './startup/settings.js'
@@ -131,10 +132,7 @@ export class Application implements ApplicationContext {
     this.endpoints = [...this.#plans.keys()]
     warnOfSchemaLimitations(this.#plans.values(), log)
     warnOfFreeForm(this.#plans.values(), log)
-    for (const label of new Set(this.endpoints.filter((it) => isOptionalIneffective(it.access)).map(labelOf)))
-      log.warn(
-        `${label} has an optional login, but its class still asks for one. Add @Public() to the method`,
-      )
+    warnOfIneffectiveLogins(this.endpoints, log)
     const served = this.endpoints.filter(({ presenter }) => !presenter.isInternal)
     this.table = served.length < this.endpoints.length ? new RouteTable(served, () => {}) : this.callTable
     this.settings = settings
@@ -143,6 +141,7 @@ export class Application implements ApplicationContext {
     this.links = new Links(this.endpoints, catalogue, settings)
     this.log = log
     this.mountPath = literalStartOf(`${outerPrefix}/${settings.prefix}`)
+    warnOfRepeatedPrefix(settings.baseUrl, this.mountPath, log)
     this.api = parts.api
     this.features = new Features(this.api, [...this.#plans.values()])
     this.extensions = this.features.active

@@ -56,3 +56,15 @@ test('a second API in the same scope fails start-up', (t) =>
     serve(t, { presenters: [] }, async (app) => await app.register(restful, { presenters: [] })),
     { code: 'RK_REGISTERED_TWICE' },
   ))
+
+test('start-up warns of a baseUrl that repeats the prefix, and of no other', async (t) => {
+  const warnings = async (baseUrl, prefix) =>
+    (await serve(t, { presenters: [], baseUrl, prefix })).logs
+      .map(({ msg }) => msg)
+      .filter((it) => /baseUrl/.test(it))
+  assert.deepEqual(await warnings('https://example.com/api/', 'api'), [
+    "baseUrl ends with the API's prefix, so links and signatures will use https://example.com/api/api. Leave the prefix out of baseUrl",
+  ])
+  assert.deepEqual(await warnings('https://example.com/shop-api', 'api'), [])
+  assert.deepEqual(await warnings('https://example.com/api', undefined), [])
+})

@@ -42,17 +42,17 @@ const DEEPEST_CALL = 32
 
 export class Client<Request extends CallingRequest<Request>> implements ResourceClient {
   hasMadeLazy = false
-  readonly app: Callee<Request>
+  readonly application: Callee<Request>
   readonly #origin: CallOrigin<Request>
   readonly #parts: LoadedParts<Request> = new Map()
 
   constructor(app: Callee<Request>, origin: CallOrigin<Request>) {
-    this.app = app
+    this.application = app
     this.#origin = origin
   }
 
   get log(): Logger {
-    return this.#origin.parent?.log ?? this.#origin.log ?? this.app.log
+    return this.#origin.parent?.log ?? this.#origin.log ?? this.application.log
   }
 
   get requestId(): string {
@@ -64,7 +64,11 @@ export class Client<Request extends CallingRequest<Request>> implements Resource
     const { parent, identity } = this.#origin
     const requests = [parent, ...(parent?.ancestors ?? [])]
     const proofs = requests.map((it) => it?.usedAuthentication?.proofs).find((it) => it?.size)
-    return new CallerKeys(this.app.processes, proofs, identity ?? requestUserOf(requests.at(-1)?.source)).key
+    return new CallerKeys(
+      this.application.processes,
+      proofs,
+      identity ?? requestUserOf(requests.at(-1)?.source),
+    ).key
   }
 
   get<Body>(
@@ -72,7 +76,7 @@ export class Client<Request extends CallingRequest<Request>> implements Resource
     params?: CallOptions['params'],
     options?: CallOptions,
   ): Promise<ResourceResult<Body>> {
-    const expanded = expandUri(uri, params, this.app)
+    const expanded = expandUri(uri, params, this.application)
     this.hasMadeLazy = true
     return new LazyRequest(expanded, !options, () => this.#send('GET', expanded, undefined, options)) as never
   }
@@ -82,7 +86,7 @@ export class Client<Request extends CallingRequest<Request>> implements Resource
     params?: CallOptions['params'],
     options?: CallOptions,
   ): Promise<ResourceResult<Body>> {
-    return this.#send('DELETE', expandUri(uri, params, this.app), undefined, options)
+    return this.#send('DELETE', expandUri(uri, params, this.application), undefined, options)
   }
 
   post<Body>(uri: string, body?: unknown, options?: CallOptions): Promise<ResourceResult<Body>> {
@@ -103,7 +107,7 @@ export class Client<Request extends CallingRequest<Request>> implements Resource
     body?: unknown,
     options?: CallOptions,
   ): Promise<ResourceResult<Body>> {
-    return this.#send(method, expandUri(uri, options?.params, this.app), body, options)
+    return this.#send(method, expandUri(uri, options?.params, this.application), body, options)
   }
 
   /** What the target's action makes, without its embeds. */
@@ -144,7 +148,7 @@ export class Client<Request extends CallingRequest<Request>> implements Resource
   embedding(isEmbed: boolean, options: CallOptions = {}): Embedding<Request> {
     return new Embedding(
       (target) => this.load('GET', target, undefined, options, isEmbed),
-      this.app.settings.limits,
+      this.application.settings.limits,
       this.#parts,
     )
   }
@@ -155,7 +159,7 @@ export class Client<Request extends CallingRequest<Request>> implements Resource
     body: unknown,
     options?: CallOptions,
   ): Promise<ResourceResult<Body>> {
-    return this.sendTo(locate(uri, this.app), method, body, options)
+    return this.sendTo(locate(uri, this.application), method, body, options)
   }
 
   async sendTo<Body>(
@@ -168,7 +172,7 @@ export class Client<Request extends CallingRequest<Request>> implements Resource
     const { status, headers } = part
     if (part.embeds.length === 0) return { status, headers, body: part.data as Body }
     // They are for whoever the request turned out to be from, and part of what the caller has read.
-    const reader = new Client(this.app, {
+    const reader = new Client(this.application, {
       parent: this.#origin.parent ?? part.exchange,
       proofs: part.exchange.authentication.forwardedProofs,
     })

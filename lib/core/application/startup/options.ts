@@ -45,7 +45,7 @@ export interface RestfulOptions {
   prefix?: string
   /** The presenter module, such as `'Admin'`, of presenters that have none of their own. */
   defaultModule?: string
-  /** The public address of this server, for generated links. */
+  /** The public address of this server, without the `prefix`. Links and signatures use it. */
   baseUrl?: string | URL
   /** How keys are spelled on the wire, such as `{ wire: 'snake_case', code: 'camelCase' }`. Unchanged if left out. */
   convention?: ConventionOption
