@@ -66,7 +66,7 @@ function manifestFor(folder: string, spec: string): object {
     type: 'module',
     scripts: {
       start: 'node --import tsx src/server.ts',
-      test: 'node --import tsx --test test/notes.test.ts',
+      test: 'node --import tsx --test test/*.test.ts',
       typecheck: 'tsc',
       ...Object.fromEntries(scripts),
     },
