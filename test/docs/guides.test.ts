@@ -29,11 +29,12 @@ function newProject(t) {
     symlinkSync(target, join(cwd, 'node_modules', name))
   }
   const install = (command) => {
-    for (const name of command
+    const specs = command
       .split(' ')
       .slice(2)
-      .filter((it) => /^@?\w/.test(it)))
-      link(name.replace(/(?<=.)@.*/, ''), join(ROOT, 'node_modules', name.replace(/(?<=.)@.*/, '')))
+      .filter((it) => /^@?\w/.test(it))
+    for (const name of specs.map((spec) => spec.replace(/(?<=.)@.*/, '')))
+      link(name, join(ROOT, 'node_modules', name))
   }
   link('restful-kit', ROOT)
   install('npm install fastify zod tsx @types/node')

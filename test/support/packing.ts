@@ -14,10 +14,10 @@ export async function packTheBuild(t): Promise<string> {
   return join(cwd, stdout.trim())
 }
 
-export const succeeds = async (cwd, command, env = {}) => {
+export const succeeds = async (cwd, command) => {
   const { status, output } = await run('sh', ['-ec', command], {
     cwd,
-    env: { npm_config_prefer_offline: 'true', ...env },
+    env: { npm_config_prefer_offline: 'true' },
   })
   assert.equal(status, 0, output)
   return output
