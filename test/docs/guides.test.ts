@@ -92,7 +92,23 @@ guide('from-nette-restful')
 guide('existing-database', POSTGRES.needed, async (t) => {
   const { url, db } = await POSTGRES.create(t)
   await execute(db, samplesOf('docs/guides/existing-database.md', 'sql')[0])
-  return { adapt: (text) => text.replace('postgres://user:password@localhost/blog', url) }
+  return {
+    adapt: (text) => text.replace('postgres://user:password@localhost/blog', url),
+    async check({ shell, port }) {
+      assert.match(await shell('npx restful delete /posts/1 --as 1 -i', true), /^403 /)
+      const token = await new SignJWT({ sub: '1', iss: 'blog', aud: 'blog' })
+        .setProtectedHeader({ alg: 'HS256' })
+        .setExpirationTime('1m')
+        .sign(Buffer.from(await shell('printf $JWT_SECRET')))
+      const response = await fetch(`http://localhost:${port}/posts`, {
+        headers: { authorization: `Bearer ${token}` },
+      })
+      assert.deepEqual(
+        (await response.json()).map((it) => it.title),
+        ['Hello', 'Unfinished'],
+      )
+    },
+  }
 })
 
 guide('several-servers', WITH_REDIS, async (t) => {
