@@ -70,7 +70,8 @@ export async function startPostgres() {
 
 async function startMariadb() {
   const [cwd, port] = [newFolder(), await freePort()]
-  const common = ['--no-defaults', `--datadir=${cwd}/data`, '--innodb-log-file-size=8M']
+  // A server that starts deletes the temporary tables in its tmpdir, even those of another server.
+  const common = ['--no-defaults', `--datadir=${cwd}/data`, `--tmpdir=${cwd}`, '--innodb-log-file-size=8M']
   const setUp = [...common, '--auth-root-authentication-method=normal', '--skip-test-db']
   execFileSync('mariadb-install-db', setUp, { ...OWNER, cwd, stdio: 'pipe' })
   const args = [`--port=${port}`, `--socket=${cwd}/socket`, '--bind-address=127.0.0.1']
